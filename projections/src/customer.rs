@@ -1,0 +1,132 @@
+//! Everything that is known of a customer now. Its stored form is the snapshot.
+
+use cqrs_es::Aggregate;
+use keyledger_aggregates::{
+    Customer, Handle, Name, PasskeyId,
+    customer::{Event, Fact, Status},
+};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    CodeDigests, Credential, Details, Effects, Entry, Identity, Listing, Lookups, Projection, Supplied,
+    Verifier, timeline,
+};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CustomerRecord {
+    pub customer: Customer,
+    pub handle: Option<Handle>,
+    pub codes: Option<CodeDigests>,
+    passkeys: Vec<PasskeyDetails>,
+    passkeys_ever: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct PasskeyDetails {
+    id: PasskeyId,
+    /// Tells passkeys apart where they have no name, or it was erased.
+    number: u32,
+    name: Option<Name>,
+    credential: Option<Credential>,
+}
+
+impl CustomerRecord {
+    pub fn credential(&self, passkey: PasskeyId) -> Option<&Credential> {
+        self.details(passkey)?.credential.as_ref()
+    }
+
+    /// The live passkey with this credential id.
+    pub fn find_credential(&self, id: &str) -> Option<(PasskeyId, &Credential)> {
+        self.credentials().find(|(_, credential)| credential.id == id)
+    }
+
+    pub fn passkey_name(&self, passkey: PasskeyId) -> Option<String> {
+        let PasskeyDetails { name, number, .. } = self.details(passkey)?;
+        Some(name.as_ref().map_or_else(|| format!("Passkey {number}"), |name| name.as_str().to_owned()))
+    }
+
+    fn details(&self, passkey: PasskeyId) -> Option<&PasskeyDetails> {
+        self.passkeys.iter().find(|details| details.id == passkey)
+    }
+
+    fn credentials(&self) -> impl Iterator<Item = (PasskeyId, &Credential)> {
+        self.passkeys.iter().filter_map(|details| Some((details.id, details.credential.as_ref()?)))
+    }
+
+    fn absorb(&mut self, fact: &Fact, details: &Details) {
+        match *fact {
+            Fact::Registered { .. } => {
+                if let Some(Identity::Handle(handle)) = &details.identity {
+                    self.handle = Some(handle.clone());
+                }
+            }
+            Fact::PasskeyAdded { passkey: id, .. } => {
+                self.passkeys_ever += 1;
+                let (name, credential) = (details.name(), details.credential());
+                self.passkeys.push(PasskeyDetails { id, number: self.passkeys_ever, name, credential });
+            }
+            Fact::PasskeyRenamed { passkey } => {
+                self.passkeys
+                    .iter_mut()
+                    .filter(|key| key.id == passkey)
+                    .for_each(|key| key.name = details.name());
+            }
+            Fact::PasskeyRevoked { passkey, .. } => self.passkeys.retain(|key| key.id != passkey),
+            Fact::CodesIssued { .. } | Fact::CodesRegenerated { .. } | Fact::Closed { .. } => {
+                self.codes = if let Some(Verifier::Codes(codes)) = &details.verifier {
+                    Some(codes.clone())
+                } else {
+                    None
+                };
+            }
+            Fact::Erased { .. } => self.handle = None,
+            _ => {}
+        }
+    }
+}
+
+impl Projection for CustomerRecord {
+    type Aggregate = Customer;
+
+    fn aggregate(&self) -> &Customer {
+        &self.customer
+    }
+
+    fn apply(&mut self, event: &Event, details: &Details) -> Option<Entry> {
+        let before = timeline::subject(self, &event.fact);
+        self.customer.apply(event.clone());
+        self.absorb(&event.fact, details);
+        Some(timeline::entry(self, event, before))
+    }
+
+    fn lookups(&self) -> Lookups<'_> {
+        let (handle, status) = (self.handle.as_ref(), self.customer.status());
+        let listed = self.customer.sequence() > 0 && !self.customer.is_erased();
+        Lookups {
+            handle: handle.filter(|_| status != Status::Closed),
+            credentials: self.credentials().map(|(_, credential)| credential.id.as_str()).collect(),
+            listing: listed.then(|| Listing {
+                handle,
+                status,
+                signup_expires_at: self.customer.signup_expires_at(),
+            }),
+        }
+    }
+
+    fn details_for(event: &Event, supplied: &Supplied) -> Details {
+        let name = || supplied.name.clone().map(Identity::Name);
+        let (identity, verifier) = match event.fact {
+            Fact::Registered { .. } => (supplied.handle.clone().map(Identity::Handle), None),
+            Fact::PasskeyAdded { .. } => (name(), supplied.verifier.clone()),
+            Fact::PasskeyRenamed { .. } => (name(), None),
+            Fact::CodesIssued { .. } | Fact::CodesRegenerated { .. } => (None, supplied.verifier.clone()),
+            _ => (None, None),
+        };
+        Details { identity, verifier, context: supplied.context.clone() }
+    }
+
+    fn effects(event: &Event, sequence: u64) -> Effects {
+        let erases = matches!(event.fact, Fact::Erased { .. });
+        Effects { at: event.at, opens: event.opens(sequence), ends: event.ends(), erases }
+    }
+}

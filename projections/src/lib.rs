@@ -1,0 +1,83 @@
+//! keyledger's read models. Each is a fold over one stream's events and their details, so any of
+//! them can be thrown away and rebuilt. They hold no policy: that is the aggregates' alone.
+//!
+//! This crate serves the `keyledger` binary and is no interface of its own. To fold the log in a
+//! program of yours, use `keyledger-aggregates`.
+#![doc(hidden)]
+
+mod account;
+mod customer;
+mod details;
+mod providers;
+mod staff;
+mod timeline;
+
+use cqrs_es::Aggregate;
+use jiff::Timestamp;
+use keyledger_aggregates::{
+    CustomerId, Handle, SessionId,
+    customer::{Session, Status},
+    staff::Power,
+};
+use serde::{Serialize, de::DeserializeOwned};
+
+pub use account::{Account, BackupCodes, OpenRecovery, Passkey};
+pub use customer::CustomerRecord;
+pub use details::{CodeDigests, Context, Credential, Details, Identity, Supplied, Verifier};
+pub use staff::StaffRecord;
+
+/// An aggregate together with the details that its events carried.
+pub trait Projection:
+    Clone + Default + PartialEq + Serialize + DeserializeOwned + Send + Sync + 'static
+{
+    type Aggregate: Aggregate<Services = ()> + Clone;
+
+    fn aggregate(&self) -> &Self::Aggregate;
+
+    /// Folds in one event, and gives the row that it adds to a history, if any.
+    fn apply(&mut self, event: &EventOf<Self>, details: &Details) -> Option<Entry>;
+
+    fn lookups(&self) -> Lookups<'_>;
+
+    /// Which of a command's details this event of it carries.
+    fn details_for(event: &EventOf<Self>, supplied: &Supplied) -> Details;
+
+    fn effects(event: &EventOf<Self>, sequence: u64) -> Effects;
+}
+
+pub type EventOf<P> = <<P as Projection>::Aggregate as Aggregate>::Event;
+
+/// What an event means for the rows that are kept beside its stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Effects {
+    pub at: Timestamp,
+    pub opens: Option<Session>,
+    pub ends: Option<SessionId>,
+    pub erases: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Entry {
+    /// A line of the customer's timeline.
+    Timeline { summary: String, routine: bool },
+    /// Staff or a token read this customer.
+    Read { customer: CustomerId, what: Power },
+}
+
+/// How a stream is found, other than by its id.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Lookups<'a> {
+    /// The handle that nobody else may take.
+    pub handle: Option<&'a Handle>,
+    /// The live credential ids, in base64url.
+    pub credentials: Vec<&'a str>,
+    pub listing: Option<Listing<'a>>,
+}
+
+/// A customer's row in support's directory. Closed accounts stay until they are erased.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Listing<'a> {
+    pub handle: Option<&'a Handle>,
+    pub status: Status,
+    pub signup_expires_at: Option<Timestamp>,
+}

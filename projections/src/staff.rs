@@ -1,0 +1,68 @@
+//! Everything that is known of a member of staff, or of an API token.
+
+use cqrs_es::Aggregate;
+use keyledger_aggregates::{
+    Name, SessionId, Staff,
+    customer::Session,
+    staff::{Event, Fact},
+};
+use serde::{Deserialize, Serialize};
+
+use crate::{Credential, Details, Effects, Entry, Identity, Lookups, Projection, Supplied, Verifier};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct StaffRecord {
+    pub staff: Staff,
+    pub name: Option<Name>,
+    /// The MAC of the API token, or of the invitation while it is unused.
+    pub token: Option<String>,
+    pub credential: Option<Credential>,
+}
+
+impl Projection for StaffRecord {
+    type Aggregate = Staff;
+
+    fn aggregate(&self) -> &Staff {
+        &self.staff
+    }
+
+    fn apply(&mut self, event: &Event, details: &Details) -> Option<Entry> {
+        self.staff.apply(event.clone());
+        match event.fact {
+            Fact::TokenCreated { .. } | Fact::Invited { .. } => {
+                self.name = details.name();
+                self.token =
+                    if let Some(Verifier::Token(mac)) = &details.verifier { Some(mac.clone()) } else { None };
+            }
+            Fact::Enrolled { .. } | Fact::Revoked => {
+                (self.token, self.credential) = (None, details.credential())
+            }
+            Fact::Read { customer, what } => return Some(Entry::Read { customer, what }),
+            _ => {}
+        }
+        None
+    }
+
+    fn lookups(&self) -> Lookups<'_> {
+        Lookups {
+            credentials: self.credential.iter().map(|key| key.id.as_str()).collect(),
+            ..Lookups::default()
+        }
+    }
+
+    /// Each staff command gives one event, which carries all that came with it.
+    fn details_for(_: &Event, supplied: &Supplied) -> Details {
+        let Supplied { name, verifier, context, .. } = supplied.clone();
+        Details { identity: name.map(Identity::Name), verifier, context }
+    }
+
+    fn effects(&Event { at, ref fact }: &Event, sequence: u64) -> Effects {
+        let opens = matches!(fact, Fact::Enrolled { .. } | Fact::SignedIn { .. });
+        Effects {
+            at,
+            opens: opens.then_some(Session { id: SessionId(sequence), opened_at: at, passkey: None }),
+            ends: if let Fact::SignedOut { session } = *fact { Some(session) } else { None },
+            erases: false,
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! A customer's own account: its passkeys, codes and history.
+
+use axum::{Json, extract::State, http::StatusCode, response::IntoResponse};
+use keyledger_aggregates::{BackupCode, PasskeyId};
+use keyledger_projections::Account;
+use serde::{Deserialize, Serialize, de::IgnoredAny};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::{router::OpenApiRouter, routes};
+
+use super::{Paging, Timeline};
+use crate::{
+    error::Result,
+    http::{
+        App,
+        extract::{self, Body, Id, Params},
+        source::Source,
+    },
+    passkeys::{Answer, Options},
+    service::{Answered, Caller},
+};
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::default()
+        .routes(routes!(account, close_account))
+        .routes(routes!(own_timeline))
+        .routes(routes!(passkey_options))
+        .routes(routes!(add_passkey))
+        .routes(routes!(rename_passkey, revoke_passkey))
+        .routes(routes!(issue_codes))
+        .routes(routes!(confirm_codes))
+}
+
+/// Read the account
+#[utoipa::path(get, path = "/v1/account", tag = "Account", security(("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "The account", body = Account)))]
+async fn account(caller: Caller) -> Json<Account> {
+    Json(caller.stream.account())
+}
+
+/// Close the account, for good
+#[utoipa::path(delete, path = "/v1/account", tag = "Account", security(("session" = []), ("cookie" = [])),
+    responses((status = 204, description = "Closed")))]
+async fn close_account(
+    State(app): State<App>,
+    caller: Caller,
+    Source(source): Source,
+) -> Result<impl IntoResponse> {
+    app.service.close_account(&caller, source).await?;
+    Ok((StatusCode::NO_CONTENT, app.cookies.customer.clear()))
+}
+
+/// Read the account's history
+#[utoipa::path(get, path = "/v1/account/timeline", tag = "Account", params(Paging),
+    security(("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "A page of it", body = Timeline)))]
+async fn own_timeline(
+    State(app): State<App>,
+    caller: Caller,
+    Params(paging): Params<Paging>,
+) -> Result<Json<Timeline>> {
+    let (before, limit) = (extract::cursor(paging.cursor.as_deref())?, extract::page_size(paging.limit)?);
+    Ok(Json(app.service.own_timeline(&caller, before, true, limit).await?.into()))
+}
+
+/// Begin adding a passkey
+#[utoipa::path(post, path = "/v1/passkeys/options", tag = "Passkeys", security(("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "Options for a new passkey", body = Options)))]
+async fn passkey_options(
+    State(app): State<App>,
+    caller: Caller,
+    _: Body<IgnoredAny>,
+) -> Result<Json<Options>> {
+    app.service.passkey_options(&caller).map(Json)
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Enrollment {
+    ceremony: String,
+    credential: Answer,
+    #[schema(max_length = 64)]
+    name: Option<String>,
+}
+
+/// Add a passkey
+#[utoipa::path(post, path = "/v1/passkeys", tag = "Passkeys", request_body = Enrollment,
+    security(("session" = []), ("cookie" = [])),
+    responses((status = 201, description = "The account, with it", body = Account)))]
+async fn add_passkey(
+    State(app): State<App>,
+    caller: Caller,
+    Source(source): Source,
+    Body(Enrollment { ceremony, credential, name }): Body<Enrollment>,
+) -> Result<impl IntoResponse> {
+    let name = extract::optional_name(name.as_deref())?;
+    let account = app.service.add_passkey(&caller, &Answered { ceremony, credential }, name, source).await?;
+    Ok((StatusCode::CREATED, Json(account)))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Renaming {
+    #[schema(max_length = 64)]
+    name: String,
+}
+
+/// Rename a passkey
+#[utoipa::path(patch, path = "/v1/passkeys/{id}", tag = "Passkeys", request_body = Renaming,
+    params(("id" = String, Path, format = "uuid")), security(("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "The account", body = Account)))]
+async fn rename_passkey(
+    State(app): State<App>,
+    caller: Caller,
+    Id(id): Id<PasskeyId>,
+    Source(source): Source,
+    Body(body): Body<Renaming>,
+) -> Result<Json<Account>> {
+    app.service.rename_passkey(&caller, id, extract::name(&body.name)?, source).await.map(Json)
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Revocation {
+    /// `lost` revokes down to one passkey, and ends every other session.
+    #[param(inline)]
+    reason: Option<Reason>,
+}
+
+#[derive(Deserialize, PartialEq, ToSchema)]
+#[serde(rename_all = "snake_case")]
+enum Reason {
+    Lost,
+}
+
+/// Revoke a passkey
+#[utoipa::path(delete, path = "/v1/passkeys/{id}", tag = "Passkeys",
+    params(("id" = String, Path, format = "uuid"), Revocation), security(("session" = []), ("cookie" = [])),
+    responses((status = 204, description = "Revoked, and its sessions ended")))]
+async fn revoke_passkey(
+    State(app): State<App>,
+    caller: Caller,
+    Id(id): Id<PasskeyId>,
+    Params(Revocation { reason }): Params<Revocation>,
+    Source(source): Source,
+) -> Result<StatusCode> {
+    app.service.revoke_passkey(&caller, id, reason == Some(Reason::Lost), source).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+#[derive(Serialize, ToSchema)]
+struct Codes {
+    codes: Vec<String>,
+}
+
+/// Issue ten backup codes
+///
+/// Every earlier code stops working, and an open recovery is cancelled.
+#[utoipa::path(post, path = "/v1/backup-codes", tag = "Backup codes", security(("session" = []), ("cookie" = [])),
+    responses((status = 201, description = "The codes, shown this once", body = Codes)))]
+async fn issue_codes(
+    State(app): State<App>,
+    caller: Caller,
+    Source(source): Source,
+    _: Body<IgnoredAny>,
+) -> Result<impl IntoResponse> {
+    let codes = app.service.issue_codes(&caller, source).await?;
+    Ok((StatusCode::CREATED, Json(Codes { codes: codes.iter().map(BackupCode::expose_grouped).collect() })))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Confirmation {
+    /// One of the newest codes, as typed. This does not spend it.
+    code: String,
+    /// That there is no way back in without a passkey or a code.
+    accept_no_recovery: Option<bool>,
+}
+
+/// Confirm that the codes are saved
+#[utoipa::path(post, path = "/v1/backup-codes/confirm", tag = "Backup codes", request_body = Confirmation,
+    security(("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "The account", body = Account)))]
+async fn confirm_codes(
+    State(app): State<App>,
+    caller: Caller,
+    Source(source): Source,
+    Body(body): Body<Confirmation>,
+) -> Result<Json<Account>> {
+    let accepted = body.accept_no_recovery == Some(true);
+    app.service.confirm_codes(&caller, BackupCode::typed(&body.code), accepted, source).await.map(Json)
+}

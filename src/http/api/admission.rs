@@ -1,0 +1,181 @@
+//! The four calls that open a session, and their options.
+
+use axum::{
+    Json,
+    extract::State,
+    http::{HeaderMap, StatusCode},
+    response::{IntoResponse, Response},
+};
+use keyledger_aggregates::{BackupCode, customer::Scope};
+use keyledger_projections::Account;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use utoipa_axum::{router::OpenApiRouter, routes};
+
+use crate::{
+    error::{Error, Result},
+    http::{
+        App,
+        extract::{self, Body},
+        source::Source,
+    },
+    passkeys::{Answer, Options},
+    service::{Answered, Caller, Opened},
+};
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::default()
+        .routes(routes!(signup_options))
+        .routes(routes!(sign_up))
+        .routes(routes!(signin_options))
+        .routes(routes!(sign_in))
+        .routes(routes!(recover))
+        .routes(routes!(complete_recovery))
+}
+
+#[derive(Serialize, ToSchema)]
+struct OpenedSession {
+    scope: Scope,
+    account: Account,
+    /// For `Authorization: Bearer`. Given only on request, and then no cookie is set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    token: Option<String>,
+}
+
+fn hand_over(app: &App, Opened { token, scope, account }: Opened, bearer: Option<bool>) -> Response {
+    let (token, cookie) = match bearer {
+        Some(true) => (Some(token.expose()), None),
+        _ => (None, Some(app.cookies.customer.set(&token))),
+    };
+    (cookie, Json(OpenedSession { scope, account, token })).into_response()
+}
+
+#[derive(Deserialize, ToSchema)]
+struct SignupStart {
+    /// An email address or a user name.
+    #[schema(max_length = 254)]
+    handle: String,
+}
+
+/// Begin a signup
+#[utoipa::path(post, path = "/v1/signup/options", tag = "Signing up and in", request_body = SignupStart,
+    responses((status = 200, description = "Options for a new passkey", body = Options)))]
+async fn signup_options(State(app): State<App>, Body(body): Body<SignupStart>) -> Result<Json<Options>> {
+    app.service.signup_options(extract::handle(&body.handle)?).await.map(Json)
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Signup {
+    ceremony: String,
+    credential: Answer,
+    /// What to call the passkey.
+    #[schema(max_length = 64)]
+    name: Option<String>,
+    /// Asks for a token and not a cookie.
+    bearer: Option<bool>,
+}
+
+/// Create an account with its first passkey
+#[utoipa::path(post, path = "/v1/signup", tag = "Signing up and in", request_body = Signup,
+    responses((status = 201, description = "A pending account, and its session", body = OpenedSession)))]
+async fn sign_up(
+    State(app): State<App>,
+    Source(source): Source,
+    Body(body): Body<Signup>,
+) -> Result<impl IntoResponse> {
+    let Signup { ceremony, credential, name, bearer } = body;
+    let name = extract::optional_name(name.as_deref())?;
+    let opened = app.service.sign_up(&Answered { ceremony, credential }, name, source).await?;
+    Ok((StatusCode::CREATED, hand_over(&app, opened, bearer)))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct SigninStart {
+    /// Refreshes and replaces the caller's session, for a step-up.
+    reauth: Option<bool>,
+}
+
+/// Begin a sign-in
+#[utoipa::path(post, path = "/v1/signin/options", tag = "Signing up and in", request_body = SigninStart,
+    security((), ("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "Options for a passkey's signature", body = Options)))]
+async fn signin_options(
+    State(app): State<App>,
+    headers: HeaderMap,
+    Body(body): Body<SigninStart>,
+) -> Result<Json<Options>> {
+    if body.reauth != Some(true) {
+        return app.service.signin_options().map(Json);
+    }
+    let token = app.cookies.session_token(&headers).ok_or(Error::Unauthenticated)?;
+    app.service.step_up_options(&app.service.authenticate(&token).await?).map(Json)
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Signin {
+    ceremony: String,
+    credential: Answer,
+    /// Asks for a token and not a cookie.
+    bearer: Option<bool>,
+}
+
+/// Sign in with a passkey
+#[utoipa::path(post, path = "/v1/signin", tag = "Signing up and in", request_body = Signin,
+    security((), ("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "The new session", body = OpenedSession)))]
+async fn sign_in(
+    State(app): State<App>,
+    headers: HeaderMap,
+    Source(source): Source,
+    Body(body): Body<Signin>,
+) -> Result<Response> {
+    let (Signin { ceremony, credential, bearer }, token) = (body, app.cookies.session_token(&headers));
+    let opened = app.service.sign_in(&Answered { ceremony, credential }, token.as_ref(), source).await?;
+    Ok(hand_over(&app, opened, bearer))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Redemption {
+    #[schema(max_length = 254)]
+    handle: String,
+    /// As typed or pasted.
+    code: String,
+    /// Asks for a token and not a cookie.
+    bearer: Option<bool>,
+}
+
+/// Spend a backup code to open a recovery
+#[utoipa::path(post, path = "/v1/recovery", tag = "Recovery", request_body = Redemption,
+    responses((status = 200, description = "A session that can only enroll new passkeys", body = OpenedSession)))]
+async fn recover(
+    State(app): State<App>,
+    Source(source): Source,
+    Body(body): Body<Redemption>,
+) -> Result<Response> {
+    let opened = app
+        .service
+        .redeem_code(&extract::handle(&body.handle)?, BackupCode::typed(&body.code), source)
+        .await?;
+    Ok(hand_over(&app, opened, body.bearer))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Completion {
+    /// Asks for a token and not a cookie.
+    bearer: Option<bool>,
+}
+
+/// Complete a recovery
+///
+/// It takes two new passkeys. Every earlier passkey is revoked, and every session ends.
+#[utoipa::path(post, path = "/v1/recovery/complete", tag = "Recovery", request_body = Completion,
+    security(("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "The new session", body = OpenedSession)))]
+async fn complete_recovery(
+    State(app): State<App>,
+    caller: Caller,
+    Source(source): Source,
+    Body(body): Body<Completion>,
+) -> Result<Response> {
+    Ok(hand_over(&app, app.service.complete_recovery(&caller, source).await?, body.bearer))
+}

@@ -1,0 +1,46 @@
+//! The JSON API. One registration gives both a route and its OpenAPI entry.
+
+mod account;
+mod admission;
+mod customers;
+mod health;
+mod sessions;
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::router::OpenApiRouter;
+
+use super::App;
+use crate::{service::Page, store::TimelineEntry};
+
+pub fn routes() -> OpenApiRouter<App> {
+    admission::routes()
+        .merge(account::routes())
+        .merge(sessions::routes())
+        .merge(customers::routes())
+        .merge(health::routes())
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Paging {
+    /// Rows to a page: 100 unless given.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<u64>,
+    /// The `next` of the page before.
+    cursor: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Timeline {
+    /// Newest first.
+    entries: Vec<TimelineEntry>,
+    /// Null on the last page.
+    next: Option<String>,
+}
+
+impl From<Page<TimelineEntry>> for Timeline {
+    fn from(Page { rows, next }: Page<TimelineEntry>) -> Self {
+        Self { entries: rows, next }
+    }
+}

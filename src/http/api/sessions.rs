@@ -1,0 +1,75 @@
+//! Checking, listing and ending a customer's sessions.
+
+use axum::{Json, extract::State, http::StatusCode, response::IntoResponse};
+use keyledger_aggregates::SessionId;
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::{router::OpenApiRouter, routes};
+
+use crate::{
+    error::Result,
+    http::{App, extract::Id, source::Source},
+    service::{Caller, SessionSummary},
+};
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::default()
+        .routes(routes!(check_session, sign_out))
+        .routes(routes!(list_sessions))
+        .routes(routes!(end_session))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Identity {
+    /// Key your own data on this. A handle is freed when its account closes.
+    #[schema(format = "uuid")]
+    customer_id: String,
+    handle: String,
+}
+
+/// Check a session
+///
+/// Only a `full` session gets 200, so checking the status alone is safe.
+#[utoipa::path(get, path = "/v1/session", tag = "Sessions", security(("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "Who it is", body = Identity)))]
+async fn check_session(caller: Caller) -> Result<impl IntoResponse> {
+    caller.scope.require_full()?;
+    Ok(Json(Identity { customer_id: caller.id().to_string(), handle: caller.handle().to_owned() }))
+}
+
+/// Sign out
+#[utoipa::path(delete, path = "/v1/session", tag = "Sessions", security(("session" = []), ("cookie" = [])),
+    responses((status = 204, description = "Signed out")))]
+async fn sign_out(
+    State(app): State<App>,
+    caller: Caller,
+    Source(source): Source,
+) -> Result<impl IntoResponse> {
+    app.service.end_session(&caller, caller.session.id, source).await?;
+    Ok((StatusCode::NO_CONTENT, app.cookies.customer.clear()))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Sessions {
+    /// Newest first, and at most 1,000.
+    sessions: Vec<SessionSummary>,
+}
+
+/// List the live sessions
+#[utoipa::path(get, path = "/v1/sessions", tag = "Sessions", security(("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "The sessions", body = Sessions)))]
+async fn list_sessions(State(app): State<App>, caller: Caller) -> Result<Json<Sessions>> {
+    Ok(Json(Sessions { sessions: app.service.sessions(&caller).await? }))
+}
+
+/// End a session
+#[utoipa::path(delete, path = "/v1/sessions/{id}", tag = "Sessions", params(("id" = String, Path)),
+    security(("session" = []), ("cookie" = [])), responses((status = 204, description = "Ended")))]
+async fn end_session(
+    State(app): State<App>,
+    caller: Caller,
+    Id(id): Id<SessionId>,
+    Source(source): Source,
+) -> Result<StatusCode> {
+    app.service.end_session(&caller, id, source).await.map(|()| StatusCode::NO_CONTENT)
+}

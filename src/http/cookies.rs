@@ -1,0 +1,78 @@
+//! How tokens travel: in a cookie, or in `Authorization`.
+
+use axum::http::{HeaderMap, HeaderName, header};
+
+use crate::{
+    service::Service,
+    token::{Token, TokenKind},
+};
+
+pub type SetCookie = [(HeaderName, String); 1];
+
+pub struct Cookies {
+    pub customer: Cookie,
+}
+
+pub struct Cookie {
+    kind: TokenKind,
+    name: String,
+    attributes: String,
+    seconds: i64,
+}
+
+impl Cookies {
+    pub fn new(service: &Service) -> Self {
+        let https = service.party.origins.is_https();
+        let cookie = |kind, name: &str| {
+            // Browsers take a `__Host-` cookie from this host alone, so a sibling domain can't plant one.
+            let (prefix, secure) = if https { ("__Host-", "; Secure") } else { ("", "") };
+            let attributes = format!("Path=/; HttpOnly; SameSite=Lax{secure}");
+            Cookie {
+                kind,
+                name: format!("{prefix}{name}"),
+                attributes,
+                seconds: service.lifetimes.absolute.as_secs(),
+            }
+        };
+        Self { customer: cookie(TokenKind::Session, "keyledger_session") }
+    }
+
+    /// A bearer token of ours settles it. Any other `Authorization` is the host app's own business.
+    pub fn session_token(&self, headers: &HeaderMap) -> Option<Token> {
+        match bearer(headers).filter(|text| TokenKind::of(text).is_some()) {
+            Some(text) => Token::parse(TokenKind::Session, text),
+            None => self.customer.read(headers),
+        }
+    }
+}
+
+impl Cookie {
+    pub fn set(&self, token: &Token) -> SetCookie {
+        self.header(&token.expose(), self.seconds)
+    }
+
+    pub fn clear(&self) -> SetCookie {
+        self.header("", 0)
+    }
+
+    /// As bytes, since another cookie of the site's may hold what is not text.
+    pub fn read(&self, headers: &HeaderMap) -> Option<Token> {
+        let mut pairs = headers
+            .get_all(header::COOKIE)
+            .iter()
+            .flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
+        pairs.find_map(|pair| {
+            let value = pair.trim_ascii().strip_prefix(self.name.as_bytes())?.strip_prefix(b"=")?;
+            Token::parse(self.kind, str::from_utf8(value).ok()?)
+        })
+    }
+
+    fn header(&self, value: &str, seconds: i64) -> SetCookie {
+        [(header::SET_COOKIE, format!("{}={value}; Max-Age={seconds}; {}", self.name, self.attributes))]
+    }
+}
+
+pub fn bearer(headers: &HeaderMap) -> Option<&str> {
+    let (scheme, token) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
+}

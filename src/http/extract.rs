@@ -1,0 +1,130 @@
+//! Reading requests. Whatever is wrong with one becomes a problem that names the cause.
+
+use std::{str::FromStr, time::Duration};
+
+use axum::{
+    extract::{FromRequest, FromRequestParts, Path, Query, Request},
+    http::request::Parts,
+};
+use futures_util::StreamExt;
+use hyper::body::Body as _;
+use keyledger_aggregates::{Handle, InvalidText, Name};
+use serde::de::DeserializeOwned;
+
+use super::{App, cookies::bearer};
+use crate::{
+    error::{Error, Result},
+    service::{Caller, Reader},
+    token::{Token, TokenKind},
+};
+
+const MAX_BODY: usize = 64 * 1024;
+const BODY_WITHIN: Duration = Duration::from_secs(10);
+const MAX_PAGE: u64 = 1000;
+const DEFAULT_PAGE: u64 = 100;
+
+/// A JSON object, whatever the content type says. No body at all reads as `{}`.
+pub struct Body<T>(pub T);
+
+pub struct Params<T>(pub T);
+
+/// The id in a route's path. One that is malformed names nothing.
+pub struct Id<T>(pub T);
+
+impl<T: DeserializeOwned> FromRequest<App> for Body<T> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, _: &App) -> Result<Self> {
+        let slow = |_| Error::invalid("the body", "did not arrive within 10 seconds");
+        let bytes = tokio::time::timeout(BODY_WITHIN, read(request.into_body())).await.map_err(slow)??;
+        let json = match bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&bytes).trim_ascii() {
+            [] => b"{}",
+            json @ [b'{', ..] => json,
+            _ => return Err(Error::invalid("the body", "must be a JSON object, in UTF-8")),
+        };
+        let mut parser = serde_json::Deserializer::from_slice(json);
+        let wrong = |cause: &dyn std::fmt::Display| Error::invalid("the body is not as expected:", cause);
+        let value = serde_path_to_error::deserialize(&mut parser).map_err(|cause| wrong(&cause))?;
+        parser.end().map(|()| Self(value)).map_err(|cause| wrong(&cause))
+    }
+}
+
+async fn read(body: axum::body::Body) -> Result<Vec<u8>> {
+    if body.size_hint().lower() > MAX_BODY as u64 {
+        return Err(Error::TooLarge);
+    }
+    let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
+    while let Some(chunk) = chunks.next().await {
+        bytes.extend_from_slice(&chunk.map_err(|_| Error::invalid("the body", "was cut short"))?);
+        if bytes.len() > MAX_BODY {
+            return Err(Error::TooLarge);
+        }
+    }
+    Ok(bytes)
+}
+
+impl<T: DeserializeOwned> FromRequestParts<App> for Params<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self> {
+        Query::try_from_uri(&parts.uri)
+            .map(|Query(params)| Self(params))
+            .map_err(|cause| Error::Invalid(cause.body_text()))
+    }
+}
+
+impl<T: FromStr> FromRequestParts<App> for Id<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let id = Path::<String>::from_request_parts(parts, app).await.ok().and_then(|text| text.parse().ok());
+        id.map(Self).ok_or_else(|| Error::NotFound("nothing has that id".into()))
+    }
+}
+
+impl FromRequestParts<App> for Caller {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        app.service
+            .authenticate(&app.cookies.session_token(&parts.headers).ok_or(Error::Unauthenticated)?)
+            .await
+    }
+}
+
+impl FromRequestParts<App> for Reader {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let token = bearer(&parts.headers).and_then(|text| Token::parse(TokenKind::Api, text));
+        app.service.authenticate_token(&token.ok_or(Error::Unauthenticated)?).await
+    }
+}
+
+pub fn handle(typed: &str) -> Result<Handle> {
+    Handle::parse(typed).map_err(|cause| Error::invalid("handle", cause))
+}
+
+pub fn name(typed: &str) -> Result<Name> {
+    Name::parse(typed).map_err(|cause| Error::invalid("name", cause))
+}
+
+/// A blank name is none: refusing it would leave a passkey on the device that leads nowhere.
+pub fn optional_name(typed: Option<&str>) -> Result<Option<Name>> {
+    typed.filter(|typed| Name::parse(typed) != Err(InvalidText::Empty)).map(name).transpose()
+}
+
+pub fn page_size(limit: Option<u64>) -> Result<u64> {
+    match limit.unwrap_or(DEFAULT_PAGE) {
+        limit @ 1..=MAX_PAGE => Ok(limit),
+        _ => Err(Error::invalid("limit", format!("must be from 1 to {MAX_PAGE}"))),
+    }
+}
+
+/// An empty cursor is the start.
+pub fn cursor<T: FromStr>(text: Option<&str>) -> Result<Option<T>> {
+    let parse = |text: &str| {
+        text.parse().map_err(|_| Error::invalid("the cursor", "is not one that this route gave"))
+    };
+    text.filter(|text| !text.is_empty()).map(parse).transpose()
+}

@@ -1,0 +1,64 @@
+//! What every request passes on its way in, and every response on its way out.
+
+use std::time::Instant;
+
+use axum::{
+    extract::{MatchedPath, Request, State},
+    http::{HeaderName, HeaderValue, Method, header},
+    middleware::Next,
+    response::{IntoResponse, Response},
+};
+use tracing::Instrument;
+
+use super::{App, source};
+use crate::error::{Error, Result};
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+pub async fn handle(State(app): State<App>, request: Request, next: Next) -> Response {
+    let (started, id) = (Instant::now(), format!("{:016x}", rand::random::<u64>()));
+    // The route's pattern and a known method: a path or query may hold a handle, and labels must be few.
+    let matched = request.extensions().get::<MatchedPath>().cloned();
+    let (route, method) = (matched.as_ref().map_or("none", MatchedPath::as_str), label(request.method()));
+
+    let mut response = match admit(&app, &request, route) {
+        Ok(()) => next.run(request).instrument(tracing::error_span!("request", id)).await,
+        Err(refusal) => refusal.into_response(),
+    };
+
+    let (status, seconds) = (response.status(), started.elapsed().as_secs_f64());
+    let labels =
+        [("method", method.to_owned()), ("route", route.to_owned()), ("status", status.as_str().to_owned())];
+    metrics::histogram!("keyledger_request_seconds", &labels).record(seconds);
+    tracing::debug!(id, method, route, status = status.as_u16(), seconds, "request");
+
+    let headers = response.headers_mut();
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.extend(HeaderValue::try_from(id).map(|id| (REQUEST_ID, id)));
+    response
+}
+
+fn admit(app: &App, request: &Request, route: &str) -> Result<()> {
+    let listed =
+        |origin: &HeaderValue| origin.to_str().is_ok_and(|origin| app.service.party.origins.lists(origin));
+    if !request.method().is_safe() && !request.headers().get_all(header::ORIGIN).iter().all(listed) {
+        let home = &app.service.party.origins.home;
+        return Err(Error::Forbidden(format!(
+            "the request's origin is not a listed one; open {home} instead"
+        )));
+    }
+    let Some(limits) = &app.limits else { return Ok(()) };
+    limits.check(
+        request.method(),
+        route,
+        source::address(request.extensions(), request.headers(), &app.proxies),
+    )
+}
+
+fn label(method: &Method) -> &'static str {
+    ["GET", "POST", "DELETE", "PATCH", "HEAD", "OPTIONS"]
+        .into_iter()
+        .find(|known| method == known)
+        .unwrap_or("other")
+}

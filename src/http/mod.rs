@@ -1,0 +1,53 @@
+//! HTTP. Handlers parse and authenticate, call one use case, and hold no policy and no SQL.
+
+mod api;
+mod cookies;
+mod extract;
+mod front;
+mod limits;
+pub mod listener;
+mod openapi;
+mod problem;
+mod source;
+
+use std::sync::Arc;
+
+use axum::{Router, middleware};
+use ipnet::IpNet;
+
+use self::{cookies::Cookies, limits::Limits};
+use crate::{
+    error::Result,
+    service::Service,
+    settings::{Settings, Switch},
+};
+
+pub struct Site {
+    service: Arc<Service>,
+    cookies: Cookies,
+    limits: Option<Limits>,
+    proxies: Vec<IpNet>,
+}
+
+type App = Arc<Site>;
+
+pub fn router(service: Arc<Service>, settings: &Settings) -> Result<Router> {
+    let site = Arc::new(Site {
+        cookies: Cookies::new(&service),
+        limits: (settings.rate_limit == Switch::On).then(Limits::new),
+        proxies: settings.trusted_proxy.clone(),
+        service,
+    });
+    let routes: Router<App> = api::routes().into();
+    Ok(routes
+        .fallback(problem::no_route)
+        .method_not_allowed_fallback(problem::wrong_method)
+        .layer(middleware::from_fn_with_state(site.clone(), front::handle))
+        .with_state(site))
+}
+
+/// Every route there is, as `METHOD /path`.
+pub fn route_list() -> Vec<String> {
+    let mut document = openapi::document();
+    openapi::operations(&mut document).map(|(method, path, _)| format!("{method} {path}")).collect()
+}

@@ -1,0 +1,71 @@
+//! The OpenAPI document. Each handler describes itself; what they all share is added here.
+
+use utoipa::openapi::{
+    ContentBuilder, InfoBuilder, LicenseBuilder, OpenApi, Ref, ResponseBuilder,
+    path::Operation,
+    security::{ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityScheme},
+};
+
+use super::{api, problem::Problem};
+
+const PROBLEMS: [(&str, &str); 3] = [
+    ("4XX", "Refused. `code` is stable, and `detail` says what to do."),
+    ("429", "Too many requests from this address. Wait for `Retry-After` seconds."),
+    ("503", "Unavailable. Wait for `Retry-After` seconds. A change may or may not have been made."),
+];
+
+#[derive(utoipa::OpenApi)]
+#[openapi(components(schemas(Problem)))]
+struct Shared;
+
+pub fn document() -> OpenApi {
+    let mut document = api::routes().into_openapi();
+    document.merge(<Shared as utoipa::OpenApi>::openapi());
+    document.info = InfoBuilder::new()
+        .title("keyledger")
+        .version(env!("CARGO_PKG_VERSION"))
+        .description(Some(env!("CARGO_PKG_DESCRIPTION")))
+        .license(Some(LicenseBuilder::new().name(env!("CARGO_PKG_LICENSE")).build()))
+        .build();
+
+    let bearer = |about| {
+        SecurityScheme::Http(
+            HttpBuilder::new().scheme(HttpAuthScheme::Bearer).description(Some(about)).build(),
+        )
+    };
+    let cookie = ApiKeyValue::with_description(
+        "keyledger_session",
+        "On HTTPS its name begins with `__Host-` or `__Secure-`.",
+    );
+    document.components.get_or_insert_default().add_security_schemes_from_iter([
+        ("session", bearer("A customer's session token.")),
+        ("cookie", SecurityScheme::ApiKey(ApiKey::Cookie(cookie))),
+        ("token", bearer("An API token, from `keyledger token create`.")),
+    ]);
+
+    for (_, _, operation) in operations(&mut document) {
+        for (status, about) in PROBLEMS {
+            let content = ContentBuilder::new().schema(Some(Ref::from_schema_name("Problem"))).build();
+            let response =
+                ResponseBuilder::new().description(about).content("application/problem+json", content);
+            operation.responses.responses.insert(status.into(), response.into());
+        }
+    }
+    document
+}
+
+pub fn operations(document: &mut OpenApi) -> impl Iterator<Item = (&'static str, &String, &mut Operation)> {
+    document.paths.paths.iter_mut().flat_map(|(path, item)| {
+        let all = [
+            ("GET", &mut item.get),
+            ("HEAD", &mut item.head),
+            ("POST", &mut item.post),
+            ("PUT", &mut item.put),
+            ("PATCH", &mut item.patch),
+            ("DELETE", &mut item.delete),
+            ("OPTIONS", &mut item.options),
+            ("TRACE", &mut item.trace),
+        ];
+        all.into_iter().filter_map(move |(method, operation)| Some((method, path, operation.as_mut()?)))
+    })
+}

@@ -1,0 +1,91 @@
+//! The server secret. It is kept outside the database, and does one thing: wrap the keys inside it.
+
+use std::{fs::File, io::Write, path::Path, str::FromStr, sync::Arc};
+
+use chacha20poly1305::{
+    KeyInit, XChaCha20Poly1305,
+    aead::{Aead, Payload},
+};
+use hkdf::Hkdf;
+use secrecy::{ExposeSecret, SecretBox};
+use sha2::Sha256;
+
+use crate::{
+    encoding::read_small_file,
+    error::{Doing, Error, Result},
+};
+
+#[derive(Clone, Debug)]
+pub struct Secret(Arc<SecretBox<[u8; 32]>>);
+
+impl FromStr for Secret {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let mut bytes = Box::new([0; 32]);
+        hex::decode_to_slice(text.trim(), &mut *bytes)
+            .map_err(|_| "a secret is 64 hex digits, such as `openssl rand -hex 32` prints")?;
+        Ok(Self(Arc::new(SecretBox::new(bytes))))
+    }
+}
+
+impl Secret {
+    pub fn read(path: &Path) -> Result<Self> {
+        let what = format!("read the secret in {}", path.display());
+        read_small_file(path).doing(&what)?.concat().parse().doing(&what)
+    }
+
+    /// Makes the file, whole and durable, unless another process has just done so.
+    pub fn read_or_create(path: &Path) -> Result<Self> {
+        if !path.exists() {
+            let folder =
+                path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let create = || {
+                let mut file = tempfile::NamedTempFile::new_in(folder)?;
+                writeln!(file, "{}", hex::encode(rand::random::<[u8; 32]>()))?;
+                file.as_file().sync_all()?;
+                match file.persist_noclobber(path) {
+                    Err(lost) if !path.exists() => Err(lost.error),
+                    _ => File::open(folder)?.sync_all(),
+                }
+            };
+            create().doing(format!("write a secret to {}", path.display()))?;
+        }
+        Self::read(path)
+    }
+
+    /// Safe to store: it tells a wrong secret from the right one, and nothing more.
+    pub fn fingerprint(&self) -> Result<String> {
+        Ok(hex::encode(&self.derive("keyledger fingerprint")?[..8]))
+    }
+
+    /// `label` binds the wrapped key to its place, so rows can't be swapped.
+    pub(super) fn wrap(&self, label: &str, key: &[u8; 32]) -> Result<Vec<u8>> {
+        let nonce: [u8; 24] = rand::random();
+        let sealed = self.cipher()?.encrypt(&nonce.into(), Payload { msg: key, aad: label.as_bytes() });
+        Ok([&nonce[..], &sealed.doing("wrap a key")?].concat())
+    }
+
+    pub(super) fn unwrap(&self, label: &str, wrapped: &[u8]) -> Result<[u8; 32]> {
+        let cipher = self.cipher()?;
+        let open = |(nonce, msg): (&[u8; 24], &[u8])| {
+            cipher.decrypt(&(*nonce).into(), Payload { msg, aad: label.as_bytes() }).ok()?.try_into().ok()
+        };
+        let altered = || {
+            Error::Failed(format!("the stored key {label} was altered: it does not open with this secret"))
+        };
+        wrapped.split_first_chunk().and_then(open).ok_or_else(altered)
+    }
+
+    fn cipher(&self) -> Result<XChaCha20Poly1305> {
+        Ok(XChaCha20Poly1305::new(&self.derive("keyledger key wrapping")?.into()))
+    }
+
+    fn derive(&self, purpose: &str) -> Result<[u8; 32]> {
+        let mut key = [0; 32];
+        Hkdf::<Sha256>::new(None, self.0.expose_secret())
+            .expand(purpose.as_bytes(), &mut key)
+            .doing("derive a key")?;
+        Ok(key)
+    }
+}

@@ -1,0 +1,25 @@
+//! keyledger, a passkey-only account service whose audit log is its source of truth.
+//!
+//! Its interfaces are the command line and HTTP, and this library exists to build the binary. To fold
+//! the log in a program of your own, use `keyledger-aggregates`.
+
+mod cli;
+mod clock;
+mod code_hasher;
+mod encoding;
+mod error;
+mod housekeeping;
+mod http;
+#[doc(hidden)]
+pub mod internals;
+mod keys;
+mod moment;
+mod passkeys;
+mod server;
+mod service;
+mod settings;
+mod store;
+mod token;
+
+#[doc(hidden)]
+pub use cli::main;

@@ -1,0 +1,72 @@
+//! Issuing and confirming backup codes, and the recovery that one opens.
+
+use keyledger_aggregates::{
+    BackupCode, Handle,
+    customer::{Action, Actor, CODES_PER_BATCH, CodeFault, CodeRef, Refusal, STATEMENT_VERSION},
+};
+use keyledger_projections::{Account, Context, CustomerRecord, Verifier};
+
+use super::{Caller, Opened, Service};
+use crate::{
+    code_hasher::Pool,
+    error::{Error, Result},
+    store::Change,
+};
+
+impl Service {
+    pub async fn issue_codes(&self, caller: &Caller, source: Context) -> Result<Vec<BackupCode>> {
+        // The command asks again. Asking now keeps a refusal from costing ten hashes.
+        caller.stream.record.customer.require_step_up(caller.session, caller.at)?;
+        let codes: Vec<_> = (0..CODES_PER_BATCH).map(|_| BackupCode::from_entropy(rand::random())).collect();
+        let mut change = Change::from(source);
+        change.details.verifier =
+            Some(Verifier::Codes(self.hasher.customers.digest(&self.store.keys, &codes).await?));
+        self.act(caller, Action::IssueCodes, change).await.map(|_| codes)
+    }
+
+    pub async fn confirm_codes(
+        &self,
+        caller: &Caller,
+        typed: BackupCode,
+        accepted: bool,
+        source: Context,
+    ) -> Result<Account> {
+        caller.scope.require_management()?;
+        let code = self.identify(&self.hasher.customers, Some(&caller.stream.record), typed).await?;
+        let action = Action::ConfirmCodes { code, accepted_statement: accepted.then_some(STATEMENT_VERSION) };
+        self.act(caller, action, Change::from(source)).await
+    }
+
+    /// Every refusal costs one look-up and one hash, and is recorded only after the answer.
+    pub async fn redeem_code(&self, handle: &Handle, typed: BackupCode, source: Context) -> Result<Opened> {
+        let stream = self.store.find_by_handle(handle).await?;
+        let code = self
+            .identify(&self.hasher.strangers, stream.as_ref().map(|stream| &stream.record), typed)
+            .await?;
+        let Some(stream) = stream else { return Err(self.refusals.code(None, CodeFault::Wrong, source)) };
+        match self.open(&stream, Actor::Visitor, Action::RedeemCode(code), Change::from(source.clone())).await
+        {
+            Err(Error::Refused(Refusal::Code(cause))) => {
+                Err(self.refusals.code(Some(stream.id), cause, source))
+            }
+            outcome => outcome,
+        }
+    }
+
+    pub async fn complete_recovery(&self, caller: &Caller, source: Context) -> Result<Opened> {
+        let change = Change::from(source).by(caller);
+        self.open(&caller.stream, Actor::Session(caller.session), Action::CompleteRecovery, change).await
+    }
+
+    async fn identify(
+        &self,
+        pool: &Pool,
+        record: Option<&CustomerRecord>,
+        typed: BackupCode,
+    ) -> Result<Option<CodeRef>> {
+        let index =
+            pool.find(&self.store.keys, record.and_then(|record| record.codes.as_ref()), typed).await?;
+        let batch = record.and_then(|record| record.customer.batch());
+        Ok(batch.zip(index).map(|(batch, index)| CodeRef { batch: batch.number, index }))
+    }
+}

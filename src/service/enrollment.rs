@@ -1,0 +1,100 @@
+//! Signing up, and adding, renaming and revoking passkeys.
+
+use keyledger_aggregates::{
+    CustomerId, Handle, Name, PasskeyId,
+    customer::{Action, Actor, NewPasskey},
+};
+use keyledger_projections::{Account, Context, Verifier};
+use uuid::Uuid;
+
+use super::{Answered, Caller, Opened, Service, counted};
+use crate::{
+    error::{Conflict, Result},
+    passkeys::{Answer, Ceremony, Options, Subject},
+    store::{Change, Stream},
+};
+
+impl Service {
+    pub async fn signup_options(&self, handle: Handle) -> Result<Options> {
+        // The claim decides in the end. Asking now spares the device a passkey that leads nowhere.
+        if self.store.find_by_handle(&handle).await?.is_some() {
+            return Err(Conflict::Handle.into());
+        }
+        let (id, shown) = (Uuid::new_v4(), handle.as_str().to_owned());
+        let ceremony =
+            Ceremony::begin(Subject::Signup { customer: CustomerId(id), handle }, self.store.now());
+        self.party.creation_options(&self.store.keys, &ceremony, (id, &shown), &[])
+    }
+
+    pub async fn sign_up(&self, answered: &Answered, name: Option<Name>, source: Context) -> Result<Opened> {
+        let attempt = async {
+            let ceremony = Ceremony::resume(&self.store.keys, &answered.ceremony, self.store.now())?;
+            let Subject::Signup { customer, handle } = &ceremony.subject else {
+                return Err(Ceremony::MISMATCH);
+            };
+            let (first, mut change) = self.enrolled(&ceremony, &answered.credential, name, source)?;
+            change.details.handle = Some(handle.clone());
+            self.open(&Stream::empty(customer.0), Actor::Visitor, Action::Register(first), change).await
+        };
+        counted("signup", attempt.await)
+    }
+
+    pub fn passkey_options(&self, caller: &Caller) -> Result<Options> {
+        let peers = caller.stream.record.customer.begin_enrollment(caller.session, caller.at)?;
+        let ceremony = Ceremony::begin(Subject::Enroll(caller.id(), caller.session.id), caller.at);
+        let user = (caller.stream.id, caller.handle());
+        self.party.creation_options(&self.store.keys, &ceremony, user, &caller.credential_ids(peers))
+    }
+
+    pub async fn add_passkey(
+        &self,
+        caller: &Caller,
+        answered: &Answered,
+        name: Option<Name>,
+        source: Context,
+    ) -> Result<Account> {
+        let attempt = async {
+            let ceremony = Ceremony::resume(&self.store.keys, &answered.ceremony, caller.at)?
+                .require(Subject::Enroll(caller.id(), caller.session.id))?;
+            let (new, change) = self.enrolled(&ceremony, &answered.credential, name, source)?;
+            self.act(caller, Action::AddPasskey { new, started_at: ceremony.started_at }, change).await
+        };
+        counted("enroll", attempt.await)
+    }
+
+    pub async fn rename_passkey(
+        &self,
+        caller: &Caller,
+        passkey: PasskeyId,
+        name: Name,
+        source: Context,
+    ) -> Result<Account> {
+        let mut change = Change::from(source);
+        change.details.name = Some(name);
+        self.act(caller, Action::RenamePasskey(passkey), change).await
+    }
+
+    pub async fn revoke_passkey(
+        &self,
+        caller: &Caller,
+        passkey: PasskeyId,
+        lost: bool,
+        source: Context,
+    ) -> Result<()> {
+        self.act(caller, Action::RevokePasskey { passkey, lost }, Change::from(source)).await.map(drop)
+    }
+
+    /// Verifies a new passkey, and gives what must commit with it.
+    pub(super) fn enrolled(
+        &self,
+        ceremony: &Ceremony,
+        answer: &Answer,
+        name: Option<Name>,
+        source: Context,
+    ) -> Result<(NewPasskey, Change)> {
+        let (new, credential) = self.party.verify_enrollment(ceremony, answer)?;
+        let mut change = Change { spends: vec![ceremony.nonce], ..Change::from(source) };
+        (change.details.name, change.details.verifier) = (name, Some(Verifier::Credential(credential)));
+        Ok((new, change))
+    }
+}

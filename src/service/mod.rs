@@ -1,0 +1,76 @@
+//! The use cases. Each verifies what a caller brings, turns it into a command, and has the store
+//! commit whatever the aggregate decides. The API, the pages and the command line all come through here.
+
+mod codes;
+mod enrollment;
+pub mod operator;
+mod readers;
+mod refusals;
+pub mod replay;
+mod sessions;
+mod signin;
+
+use std::sync::Arc;
+
+use keyledger_aggregates::customer::{Action, Actor, Command, Lifetimes};
+use keyledger_projections::{Account, Context, CustomerRecord, Supplied};
+
+pub use self::{
+    readers::{Page, Reader},
+    refusals::Refusals,
+    sessions::{Caller, Opened, SessionSummary},
+};
+use crate::{
+    code_hasher::CodeHasher,
+    error::{Error, Result},
+    passkeys::{Answer, RelyingParty},
+    store::{Change, Store, Stream},
+};
+
+pub struct Service {
+    pub store: Arc<Store>,
+    pub party: RelyingParty,
+    pub lifetimes: Lifetimes,
+    pub hasher: CodeHasher,
+    pub refusals: Refusals,
+}
+
+/// A ceremony, and the client's answer to it.
+#[derive(Debug, serde::Deserialize, utoipa::ToSchema)]
+pub struct Answered {
+    /// As the options call gave it.
+    pub ceremony: String,
+    pub credential: Answer,
+}
+
+impl Service {
+    /// Runs a command in the caller's name, and gives the account afterwards.
+    async fn act(&self, caller: &Caller, action: Action, change: Change) -> Result<Account> {
+        let command = Command { at: caller.at, by: Actor::Session(caller.session), action };
+        Ok(self.store.execute(&caller.stream, command, &change.by(caller)).await?.stream.account())
+    }
+}
+
+impl Change {
+    fn from(source: Context) -> Self {
+        Self { details: Supplied { context: Some(source), ..Supplied::default() }, ..Self::default() }
+    }
+
+    fn by(mut self, caller: &Caller) -> Self {
+        self.needs.insert(0, (caller.session.id, Error::Unauthenticated));
+        self
+    }
+}
+
+impl Stream<CustomerRecord> {
+    pub fn account(&self) -> Account {
+        Account::new(keyledger_aggregates::CustomerId(self.id), &self.record)
+    }
+}
+
+/// Counts a finished ceremony by its outcome.
+fn counted<T>(ceremony: &'static str, outcome: Result<T>) -> Result<T> {
+    let result = if outcome.is_ok() { "accepted" } else { "refused" };
+    metrics::counter!("keyledger_ceremonies_total", "ceremony" => ceremony, "result" => result).increment(1);
+    outcome
+}

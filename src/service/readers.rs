@@ -1,0 +1,128 @@
+//! What staff and API tokens may read. A read of an account is in the reader's own stream before
+//! anything is handed over.
+
+use keyledger_aggregates::{
+    CustomerId, Handle,
+    staff::{Action, Command, Power, Standing},
+};
+use keyledger_projections::{CustomerRecord, StaffRecord};
+
+use super::{Caller, Service, replay::no_customer};
+use crate::{
+    error::{Error, Result},
+    keys::Purpose,
+    store::{Change, Listed, Stream, TimelineEntry},
+    token::Token,
+};
+
+/// An API token, or a member of staff, that has not been revoked.
+pub struct Reader {
+    pub stream: Stream<StaffRecord>,
+}
+
+/// Some rows, and the cursor for those after them.
+pub struct Page<T> {
+    pub rows: Vec<T>,
+    pub next: Option<String>,
+}
+
+impl Reader {
+    pub fn require(&self, power: Power) -> Result<()> {
+        Ok(self.stream.record.staff.require(power)?)
+    }
+}
+
+impl<T> Page<T> {
+    /// `rows` was read with one to spare, which tells whether there are more.
+    fn of(mut rows: Vec<T>, limit: u64, cursor: impl Fn(&T) -> String) -> Self {
+        let more = rows.len() as u64 > limit;
+        rows.truncate(limit as usize);
+        Self { next: rows.last().filter(|_| more).map(cursor), rows }
+    }
+}
+
+impl Service {
+    pub async fn authenticate_token(&self, token: &Token) -> Result<Reader> {
+        let stream = self.holder(token).await?;
+        match stream.record.staff.member() {
+            Some((_, Standing::Token)) => Ok(Reader { stream }),
+            _ => Err(Error::Unauthenticated),
+        }
+    }
+
+    /// The stream that an API token or an invitation belongs to.
+    pub(super) async fn holder(&self, token: &Token) -> Result<Stream<StaffRecord>> {
+        let stream = self.store.load::<StaffRecord>(token.stream).await?;
+        let matches =
+            |mac: &String| self.store.keys.verify(Purpose::Tokens, &[token.expose().as_bytes()], mac);
+        if stream.record.token.as_ref().is_some_and(matches) {
+            Ok(stream)
+        } else {
+            Err(Error::Unauthenticated)
+        }
+    }
+
+    /// Records the read, and gives the account that may now be read.
+    pub async fn read(
+        &self,
+        reader: &Reader,
+        customer: CustomerId,
+        what: Power,
+    ) -> Result<Stream<CustomerRecord>> {
+        reader.require(what)?;
+        let stream = self.store.load(customer.0).await?;
+        if !stream.exists() {
+            return Err(no_customer(customer));
+        }
+        let command = Command { at: self.store.now(), action: Action::Read { customer, what } };
+        self.store.execute(&reader.stream, command, &Change::default()).await.map(|_| stream)
+    }
+
+    /// By id, or by how the handle begins. With no text, everyone.
+    pub async fn search(
+        &self,
+        reader: &Reader,
+        text: &str,
+        after: Option<CustomerId>,
+        limit: u64,
+    ) -> Result<Page<Listed>> {
+        reader.require(Power::Account)?;
+        if let Ok(CustomerId(id)) = text.parse()
+            && let stream = self.store.load::<CustomerRecord>(id).await?
+            && stream.exists()
+        {
+            let account = stream.account();
+            let (handle, status) = (account.handle.unwrap_or_default(), account.status.as_str().to_owned());
+            return Ok(Page { rows: vec![Listed { id: id.to_string(), handle, status }], next: None });
+        }
+        let prefix = (!text.trim().is_empty()).then(|| Handle::parse(text)).transpose();
+        let prefix = prefix.map_err(|cause| Error::invalid("the search", cause))?;
+        Ok(Page::of(self.store.search(prefix.as_ref(), after, limit + 1).await?, limit, |row| row.id.clone()))
+    }
+
+    pub async fn own_timeline(
+        &self,
+        caller: &Caller,
+        before: Option<u64>,
+        routine: bool,
+        limit: u64,
+    ) -> Result<Page<TimelineEntry>> {
+        caller.scope.require_management()?;
+        self.timeline(&caller.stream, before, routine, limit).await
+    }
+
+    /// `customer` is what [`Self::read`] gave.
+    pub async fn timeline(
+        &self,
+        customer: &Stream<CustomerRecord>,
+        before: Option<u64>,
+        routine: bool,
+        limit: u64,
+    ) -> Result<Page<TimelineEntry>> {
+        let rows = self
+            .store
+            .timeline(CustomerId(customer.id), before.unwrap_or(u64::MAX), routine, limit + 1)
+            .await?;
+        Ok(Page::of(rows, limit, |entry| entry.sequence.to_string()))
+    }
+}

@@ -1,0 +1,89 @@
+//! An account as it was, from the log alone.
+
+use jiff::Timestamp;
+use keyledger_aggregates::{CustomerId, customer::Event};
+use keyledger_projections::{Account, CustomerRecord, Entry};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::{
+    error::{Error, Result},
+    moment,
+    store::{Flaw, Store, Stream, TimelineEntry},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Until {
+    Now,
+    Time(Timestamp),
+    Sequence(u64),
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Replay {
+    /// Of the last event that was applied.
+    pub sequence: u64,
+    /// When that event happened.
+    #[schema(value_type = String, format = DateTime)]
+    pub at: Timestamp,
+    pub account: Account,
+    /// What led there, oldest first.
+    #[serde(skip)]
+    pub events: Vec<Replayed>,
+}
+
+#[derive(Serialize)]
+pub struct Replayed {
+    #[serde(flatten)]
+    pub entry: TimelineEntry,
+    pub payload: Event,
+}
+
+/// The whole stream is checked, however little of it is asked for.
+pub async fn replay(store: &Store, id: CustomerId, until: Until) -> Result<Replay> {
+    let (mut stream, mut then) = (Stream::<CustomerRecord>::empty(id.0), Stream::empty(id.0));
+    let (mut events, mut missing, mut began) = (vec![], None, None);
+    for record in store.history(Stream::<CustomerRecord>::KIND, id.0).await? {
+        let followed = stream.follow(&store.keys, &record)?;
+        match followed.flaw {
+            Some(flaw @ Flaw::Changed(_)) => return Err(record.event.damage(flaw).into()),
+            flaw => missing = missing.or(flaw.map(|flaw| record.event.damage(flaw))),
+        }
+        let (sequence, at) = (record.event.sequence, followed.event.at);
+        began = began.or(Some(at));
+        let wanted = match until {
+            Until::Now => true,
+            Until::Time(time) => at <= time,
+            Until::Sequence(last) => sequence <= last,
+        };
+        if let (true, Some(Entry::Timeline { summary, .. })) = (wanted, followed.entry) {
+            then.clone_from(&stream);
+            let entry = TimelineEntry { sequence, event_type: record.event.event_type, at, summary };
+            events.push(Replayed { entry, payload: followed.event });
+        }
+    }
+    if let Some(damage) = missing.filter(|_| !stream.record.customer.is_erased()) {
+        return Err(damage.into());
+    }
+
+    let (began, last) = (began.ok_or_else(|| no_customer(id))?, stream.chain.sequence);
+    match until {
+        Until::Sequence(sequence) if !(1..=last).contains(&sequence) => {
+            Err(Error::NotFound(format!("there is no event {sequence}: this history runs from 1 to {last}")))
+        }
+        _ if !then.exists() => Err(Error::NotFound(format!(
+            "the account did not exist then: it began at {}",
+            moment::show(began)
+        ))),
+        _ => Ok(Replay {
+            sequence: then.chain.sequence,
+            at: then.record.customer.last_event_at(),
+            account: then.account(),
+            events,
+        }),
+    }
+}
+
+pub(super) fn no_customer(id: CustomerId) -> Error {
+    Error::NotFound(format!("there is no customer {id}"))
+}

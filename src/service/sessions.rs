@@ -1,0 +1,170 @@
+//! Opening, checking, listing and ending sessions.
+
+use jiff::{SignedDuration, Timestamp};
+use keyledger_aggregates::{
+    CustomerId, PasskeyId, SessionId,
+    customer::{Action, Actor, CloseReason, Command, Refusal, Scope, Session},
+};
+use keyledger_projections::{Account, Context, CustomerRecord, Projection};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::Service;
+use crate::{
+    clock::later,
+    error::{Error, Result},
+    store::{Change, Committed, Grant, StoredSession, Stream},
+    token::{Token, TokenKind, TokenSecret},
+};
+
+/// Activity is written at most this often, so that checking a session is nearly always a read.
+const TOUCH_EVERY: SignedDuration = SignedDuration::from_mins(1);
+
+/// A customer's live session, with the account as it is at this request.
+pub struct Caller {
+    pub stream: Stream<CustomerRecord>,
+    pub session: Session,
+    pub scope: Scope,
+    /// When the request came. Step-up is judged by it, and not by how long we take.
+    pub at: Timestamp,
+}
+
+pub struct Opened {
+    pub token: Token,
+    pub scope: Scope,
+    pub account: Account,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct SessionSummary {
+    pub id: String,
+    /// Whether it is the caller's.
+    pub current: bool,
+    pub scope: Scope,
+    /// Null if a backup code opened it.
+    #[schema(value_type = Option<String>, format = "uuid")]
+    pub passkey_id: Option<PasskeyId>,
+    #[schema(value_type = String, format = DateTime)]
+    pub opened_at: Timestamp,
+    /// To within a minute.
+    #[schema(value_type = String, format = DateTime)]
+    pub last_seen_at: Timestamp,
+    pub address: Option<String>,
+    pub user_agent: Option<String>,
+}
+
+impl Caller {
+    pub fn id(&self) -> CustomerId {
+        CustomerId(self.stream.id)
+    }
+
+    pub fn handle(&self) -> &str {
+        self.stream.record.handle.as_ref().map_or("", |handle| handle.as_str())
+    }
+
+    /// In base64url.
+    pub(super) fn credential_ids(&self, passkeys: Vec<PasskeyId>) -> Vec<&str> {
+        passkeys
+            .into_iter()
+            .filter_map(|id| self.stream.record.credential(id))
+            .map(|key| key.id.as_str())
+            .collect()
+    }
+}
+
+impl Service {
+    pub async fn authenticate(&self, token: &Token) -> Result<Caller> {
+        let (stored, stream) =
+            self.store.session::<CustomerRecord>(token).await?.ok_or(Error::Unauthenticated)?;
+        let at = self.store.now();
+        let scope = self.live_scope(&stream, stored, at).ok_or(Error::Unauthenticated)?;
+        self.touch::<CustomerRecord>(token, stored, at).await;
+        Ok(Caller { stream, session: stored.session, scope, at })
+    }
+
+    fn live_scope(
+        &self,
+        stream: &Stream<CustomerRecord>,
+        stored: StoredSession,
+        now: Timestamp,
+    ) -> Option<Scope> {
+        let scope = stream.record.customer.scope(stored.session).ok()?;
+        (now < stored.expires_at && !self.lifetimes.is_idle(scope, stored.last_seen_at, now)).then_some(scope)
+    }
+
+    /// A database that takes no writes is no reason to refuse a good session.
+    pub(super) async fn touch<P: Projection>(&self, token: &Token, stored: StoredSession, now: Timestamp) {
+        if now.duration_since(stored.last_seen_at) >= TOUCH_EVERY.min(self.lifetimes.idle / 10)
+            && let Err(error) = self.store.touch_session(Stream::<P>::KIND, token, stored, now).await
+        {
+            tracing::warn!(%error, "a session's activity was not saved");
+        }
+    }
+
+    /// Runs one of the four commands that open a session.
+    pub(super) async fn open(
+        &self,
+        stream: &Stream<CustomerRecord>,
+        by: Actor,
+        action: Action,
+        change: Change,
+    ) -> Result<Opened> {
+        let grant = self.grant();
+        let command = Command { at: grant.now, by, action };
+        let committed =
+            self.store.execute(stream, command, &Change { grant: Some(grant.clone()), ..change }).await?;
+        let (session, token) = committed.token(TokenKind::Session, grant)?;
+        Ok(Opened {
+            token,
+            scope: committed.stream.record.customer.scope(session)?,
+            account: committed.stream.account(),
+        })
+    }
+
+    pub(super) fn grant(&self) -> Grant {
+        let now = self.store.now();
+        Grant { secret: TokenSecret::random(), now, expires_at: later(now, self.lifetimes.absolute) }
+    }
+
+    pub async fn sessions(&self, caller: &Caller) -> Result<Vec<SessionSummary>> {
+        caller.scope.require_management()?;
+        let summary = |(stored, source): (StoredSession, Option<Context>)| {
+            let Session { id, opened_at, passkey } = stored.session;
+            let (address, user_agent) = source.map(|source| (source.address, source.user_agent)).unzip();
+            Some(SessionSummary {
+                id: id.to_string(),
+                current: id == caller.session.id,
+                scope: self.live_scope(&caller.stream, stored, caller.at)?,
+                passkey_id: passkey,
+                opened_at,
+                last_seen_at: stored.last_seen_at,
+                address,
+                user_agent: user_agent.flatten(),
+            })
+        };
+        Ok(self.store.sessions(caller.stream.id).await?.into_iter().filter_map(summary).collect())
+    }
+
+    pub async fn end_session(&self, caller: &Caller, id: SessionId, source: Context) -> Result<()> {
+        let mut change = Change::from(source);
+        if id != caller.session.id {
+            caller.stream.record.customer.require_step_up(caller.session, caller.at)?;
+            if !self.store.session_exists(caller.stream.id, id).await? {
+                return Err(Refusal::NoSuchSession.into());
+            }
+            change.needs.push((id, Refusal::NoSuchSession.into()));
+        }
+        self.act(caller, Action::EndSession(id), change).await.map(drop)
+    }
+
+    pub async fn close_account(&self, caller: &Caller, source: Context) -> Result<()> {
+        self.act(caller, Action::Close(CloseReason::CustomerRequest), Change::from(source)).await.map(drop)
+    }
+}
+
+impl<P> Committed<P> {
+    pub(super) fn token(&self, kind: TokenKind, grant: Grant) -> Result<(Session, Token)> {
+        let session = self.opened.ok_or_else(|| Error::Failed("the command opened no session".into()))?;
+        Ok((session, Token { kind, stream: self.stream.id, session: session.id, secret: grant.secret }))
+    }
+}

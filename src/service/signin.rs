@@ -1,0 +1,90 @@
+//! Signing in with a passkey, afresh or as a step-up.
+
+use keyledger_aggregates::{
+    PasskeyFault, PasskeyId,
+    customer::{Action, Actor, Refusal},
+};
+use keyledger_projections::{Context, CustomerRecord};
+
+use super::{Answered, Caller, Opened, Service, counted};
+use crate::{
+    error::{Error, Result},
+    passkeys::{Assertion, Ceremony, Options, Subject},
+    store::{Change, Stream},
+    token::Token,
+};
+
+impl Service {
+    pub fn signin_options(&self) -> Result<Options> {
+        self.party.request_options(&self.store.keys, &Ceremony::begin(Subject::SignIn, self.store.now()), &[])
+    }
+
+    pub fn step_up_options(&self, caller: &Caller) -> Result<Options> {
+        let allowed = caller.stream.record.customer.step_up_passkeys(caller.session)?;
+        let ceremony = Ceremony::begin(Subject::StepUp(caller.id(), caller.session.id), caller.at);
+        self.party.request_options(&self.store.keys, &ceremony, &caller.credential_ids(allowed))
+    }
+
+    /// `token` matters only to a step-up, whose session it must be.
+    pub async fn sign_in(
+        &self,
+        answered: &Answered,
+        token: Option<&Token>,
+        source: Context,
+    ) -> Result<Opened> {
+        let attempt = async {
+            let ceremony = Ceremony::resume(&self.store.keys, &answered.ceremony, self.store.now())?;
+            match ceremony.subject {
+                Subject::SignIn => {
+                    let assertion = Assertion::decode(&answered.credential)?;
+                    let Some(stream) = self.store.find_by_credential(&assertion.credential_id).await? else {
+                        return Err(self.refusals.passkey(
+                            assertion.claimed_owner(),
+                            None,
+                            PasskeyFault::Unknown,
+                            source,
+                        ));
+                    };
+                    self.admit(&stream, None, &ceremony, &assertion, source).await
+                }
+                Subject::StepUp(..) => {
+                    let caller = self.authenticate(token.ok_or(Ceremony::MISMATCH)?).await?;
+                    let ceremony = ceremony.require(Subject::StepUp(caller.id(), caller.session.id))?;
+                    let assertion = Assertion::decode(&answered.credential)?;
+                    self.admit(&caller.stream, Some(&caller), &ceremony, &assertion, source).await
+                }
+                _ => Err(Ceremony::MISMATCH),
+            }
+        };
+        counted("signin", attempt.await)
+    }
+
+    async fn admit(
+        &self,
+        stream: &Stream<CustomerRecord>,
+        replacing: Option<&Caller>,
+        ceremony: &Ceremony,
+        assertion: &Assertion,
+        source: Context,
+    ) -> Result<Opened> {
+        let refuse = |passkey: Option<PasskeyId>, cause| {
+            self.refusals.passkey(Some(stream.id), passkey, cause, source.clone())
+        };
+        let (passkey, credential) = stream
+            .record
+            .find_credential(&assertion.credential_id)
+            .ok_or_else(|| refuse(None, PasskeyFault::Unknown))?;
+        let verified = self.party.verify_sign_in(ceremony, assertion, (stream.id, credential));
+        let report = verified.map_err(|cause| refuse(Some(passkey), cause))?;
+
+        let change = Change { spends: vec![ceremony.nonce], ..Change::from(source.clone()) };
+        let (by, change) = match replacing {
+            Some(caller) => (Actor::Session(caller.session), change.by(caller)),
+            None => (Actor::Visitor, change),
+        };
+        match self.open(stream, by, Action::SignIn { passkey, report }, change).await {
+            Err(Error::Refused(Refusal::Passkey(cause))) => Err(refuse(Some(passkey), cause)),
+            outcome => outcome,
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Settings, from flags or the environment.
+
+use std::{
+    net::{IpAddr, SocketAddr, ToSocketAddrs},
+    path::PathBuf,
+};
+
+use clap::{Args, ValueEnum};
+use ipnet::IpNet;
+use jiff::SignedDuration;
+use keyledger_aggregates::Name;
+
+use crate::{
+    clock::Clock,
+    error::{Error, Result},
+    keys::Secret,
+    passkeys::Origin,
+    store::{Location, Mode, SecretSource, Store},
+};
+
+/// Where the ledger and its secret are. The secret itself has no flag: flags show in `ps`.
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Storage", about = None, long_about = None)]
+pub struct Storage {
+    /// The folder for the SQLite file and a generated secret
+    #[arg(
+        long,
+        global = true,
+        env = "KEYLEDGER_DATA_DIR",
+        value_name = "DIR",
+        default_value = "./keyledger-data"
+    )]
+    pub data_dir: PathBuf,
+
+    /// A postgres://… URL, to use PostgreSQL and not SQLite
+    #[arg(long, global = true, env = "KEYLEDGER_DATABASE_URL", value_name = "URL", hide_env_values = true)]
+    pub database_url: Option<String>,
+
+    /// A file with the server secret, 64 hex digits; or set KEYLEDGER_SECRET
+    #[arg(long, global = true, env = "KEYLEDGER_SECRET_FILE", value_name = "FILE")]
+    pub secret_file: Option<PathBuf>,
+}
+
+#[derive(Args, Clone)]
+#[command(about = None, long_about = None)]
+pub struct Settings {
+    /// The address to listen on
+    #[arg(long, env = "KEYLEDGER_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:8080", value_parser = address)]
+    pub listen: SocketAddr,
+
+    /// An origin that may use passkeys; the first is where keyledger's pages are. Repeat it, or use commas
+    /// [default: http://localhost:PORT]
+    #[arg(long, env = "KEYLEDGER_ORIGIN", value_delimiter = ',')]
+    pub origin: Vec<Origin>,
+
+    /// The domain that passkeys belong to, for good [default: the first origin's host]
+    #[arg(long, env = "KEYLEDGER_RP_ID", value_name = "DOMAIN")]
+    pub rp_id: Option<String>,
+
+    /// The name that pages and passkey prompts show
+    #[arg(long, env = "KEYLEDGER_PRODUCT_NAME", value_name = "NAME", default_value = "keyledger", value_parser = Name::parse)]
+    pub product_name: Name,
+
+    /// How long a session lasts
+    #[arg(long, env = "KEYLEDGER_SESSION_LIFETIME", value_name = "TIME", default_value = "24h", value_parser = duration)]
+    pub session_lifetime: SignedDuration,
+
+    /// How long a session lasts unused
+    #[arg(long, env = "KEYLEDGER_SESSION_IDLE", value_name = "TIME", default_value = "1h", value_parser = duration)]
+    pub session_idle: SignedDuration,
+
+    /// Whether to throttle by source address
+    #[arg(long, env = "KEYLEDGER_RATE_LIMIT", default_value = "on", ignore_case = true)]
+    pub rate_limit: Switch,
+
+    /// An address or network whose X-Forwarded-For is believed. Repeat it, or use commas
+    #[arg(long, env = "KEYLEDGER_TRUSTED_PROXY", value_name = "CIDR", value_delimiter = ',', value_parser = network)]
+    pub trusted_proxy: Vec<IpNet>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
+}
+
+impl Storage {
+    pub async fn open(&self, mode: Mode, clock: Clock) -> Result<Store> {
+        Store::open(&self.location()?, &self.secret()?, mode, clock).await
+    }
+
+    pub fn location(&self) -> Result<Location> {
+        match self.database_url.as_deref().map(str::trim).filter(|url| !url.is_empty()) {
+            Some(url) => postgres("--database-url", url),
+            None => Ok(Location::Sqlite(self.data_dir.join("keyledger.db"))),
+        }
+    }
+
+    pub fn secret(&self) -> Result<SecretSource> {
+        match (secret_variable("KEYLEDGER_SECRET"), &self.secret_file) {
+            (Some(_), Some(_)) => {
+                Err(Error::Invalid("give KEYLEDGER_SECRET or --secret-file, not both".into()))
+            }
+            (Some(text), None) => Ok(SecretSource::Given(
+                text.parse().map_err(|cause| Error::invalid("KEYLEDGER_SECRET:", cause))?,
+            )),
+            (None, Some(file)) => Ok(SecretSource::Given(Secret::read(file)?)),
+            (None, None) => Ok(SecretSource::Kept(self.data_dir.join("secret"))),
+        }
+    }
+}
+
+/// The URL is left out of the error, since it may hold a password.
+pub fn postgres(flag: &str, url: &str) -> Result<Location> {
+    match url.split_once("://") {
+        Some(("postgres" | "postgresql", _)) => Ok(Location::Postgres(url.to_owned())),
+        _ => Err(Error::invalid(flag, "must begin with postgres://")),
+    }
+}
+
+pub fn secret_variable(name: &str) -> Option<String> {
+    std::env::var_os(name)
+        .map(|text| text.to_string_lossy().trim().to_owned())
+        .filter(|text| !text.is_empty())
+}
+
+fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    let found = text.trim().to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
+    found.ok_or("give an address and a port, such as 127.0.0.1:8080")
+}
+
+fn network(text: &str) -> Result<IpNet, &'static str> {
+    let text = text.trim();
+    let network = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+    network.map_err(|_| "give an address or a network, such as 10.0.0.0/8")
+}
+
+fn duration(text: &str) -> Result<SignedDuration, &'static str> {
+    let days = jiff::SpanRelativeTo::days_are_24_hours();
+    let duration = text.trim().parse::<jiff::Span>().and_then(|span| span.to_duration(days)).ok();
+    let allowed = SignedDuration::from_secs(1)..=SignedDuration::from_hours(400 * 24);
+    duration
+        .filter(|duration| allowed.contains(duration))
+        .ok_or("give a time from 1s to 400d, such as 30m or 12h")
+}

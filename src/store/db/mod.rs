@@ -1,0 +1,200 @@
+//! The two back ends behind one small interface: run a query, or commit a set of rows.
+//!
+//! Queries are written once, in the SQL that both understand. `= ANY($n)` takes a list.
+
+mod migrate;
+mod postgres;
+mod sqlite;
+mod write;
+
+use std::{path::PathBuf, time::Duration};
+
+use sqlx::{
+    Database, FromRow, PgPool, Pool, Postgres, Sqlite, SqlitePool, Transaction, pool::PoolConnection,
+    postgres::PgRow, sqlite::SqliteRow,
+};
+pub(super) use write::row;
+pub use write::{Op, Type, Value, Verb, Write};
+
+use crate::error::{Conflict, Error, Result};
+
+#[derive(Clone)]
+pub enum Location {
+    Sqlite(PathBuf),
+    Postgres(String),
+}
+
+#[derive(Clone)]
+pub struct Db {
+    backend: Backend,
+    /// How long one query or commit may take.
+    patience: Duration,
+}
+
+#[derive(Clone)]
+enum Backend {
+    Postgres(PgPool),
+    /// SQLite has one writer at a time, so writes queue here and not on its file lock.
+    Sqlite {
+        readers: SqlitePool,
+        writer: SqlitePool,
+    },
+}
+
+/// Reads as things are now, or as they were at one moment.
+pub enum Reader {
+    Live(Db),
+    Postgres(Transaction<'static, Postgres>),
+    Sqlite(Transaction<'static, Sqlite>),
+}
+
+/// A tuple that either back end can fill.
+pub trait Row: for<'r> FromRow<'r, PgRow> + for<'r> FromRow<'r, SqliteRow> + Send + Unpin {}
+impl<T: for<'r> FromRow<'r, PgRow> + for<'r> FromRow<'r, SqliteRow> + Send + Unpin> Row for T {}
+
+/// Runs `$work` on a pooled connection, within the deadline.
+macro_rules! within {
+    ($db:expr, $pool:expr, |$connection:ident| $work:expr) => {{
+        let mut $connection = acquire($pool, $db.patience).await?;
+        let outcome = tokio::time::timeout($db.patience, $work).await;
+        release($connection, outcome)
+    }};
+}
+
+impl Db {
+    pub async fn connect(location: &Location, patience: Duration) -> Result<Self> {
+        let backend = match location {
+            Location::Postgres(url) => Backend::Postgres(postgres::connect(url).await?),
+            Location::Sqlite(path) => sqlite::connect(path, patience).await?,
+        };
+        Ok(Self { backend, patience })
+    }
+
+    pub async fn close(&self) {
+        match &self.backend {
+            Backend::Postgres(pool) => pool.close().await,
+            Backend::Sqlite { readers, writer } => {
+                readers.close().await;
+                writer.close().await;
+            }
+        }
+    }
+
+    pub fn postgres(&self) -> Option<&PgPool> {
+        if let Backend::Postgres(pool) = &self.backend { Some(pool) } else { None }
+    }
+
+    pub fn patience(&self) -> Duration {
+        self.patience
+    }
+
+    pub async fn all<T: Row>(&self, sql: &str, params: &[Value]) -> Result<Vec<T>> {
+        match &self.backend {
+            Backend::Postgres(pool) => within!(self, pool, |c| postgres::fetch(&mut c, sql, params)),
+            Backend::Sqlite { readers, .. } => within!(self, readers, |c| sqlite::fetch(&mut c, sql, params)),
+        }
+    }
+
+    pub async fn one<T: Row>(&self, sql: &str, params: &[Value]) -> Result<Option<T>> {
+        Ok(self.all(sql, params).await?.pop())
+    }
+
+    /// Runs one statement that changes rows, and gives their number.
+    pub async fn execute(&self, sql: &str, params: &[Value]) -> Result<u64> {
+        match &self.backend {
+            Backend::Postgres(pool) => within!(self, pool, |c| postgres::execute(&mut c, sql, params)),
+            Backend::Sqlite { writer, .. } => within!(self, writer, |c| sqlite::execute(&mut c, sql, params)),
+        }
+    }
+
+    /// Commits all of these durably, or none.
+    pub async fn commit(&self, writes: &[&Write]) -> Result<()> {
+        let steps = write::steps(writes);
+        let committed = match &self.backend {
+            _ if steps.is_empty() => true,
+            Backend::Postgres(pool) => within!(self, pool, |c| postgres::commit(&mut c, &steps))?,
+            Backend::Sqlite { writer, .. } => within!(self, writer, |c| sqlite::commit(&mut c, &steps))?,
+        };
+        if committed { Ok(()) } else { Err(Conflict::Race.into()) }
+    }
+
+    /// Sees nothing that commits later, and holds up no writer.
+    pub async fn frozen(&self) -> Result<Reader> {
+        Ok(match &self.backend {
+            Backend::Postgres(pool) => {
+                Reader::Postgres(pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?)
+            }
+            Backend::Sqlite { readers, .. } => Reader::Sqlite(readers.begin().await?),
+        })
+    }
+
+    /// Leaves no trace of deleted rows in the files, where the back end lets us see to that.
+    pub async fn scrub(&self) -> Result<()> {
+        match &self.backend {
+            Backend::Postgres(_) => Ok(()),
+            Backend::Sqlite { writer, .. } => sqlite::scrub(writer).await,
+        }
+    }
+}
+
+impl Reader {
+    pub async fn all<T: Row>(&mut self, sql: &str, params: &[Value]) -> Result<Vec<T>> {
+        match self {
+            Self::Live(db) => db.all(sql, params).await,
+            Self::Postgres(transaction) => Ok(postgres::fetch(transaction, sql, params).await?),
+            Self::Sqlite(transaction) => Ok(sqlite::fetch(transaction, sql, params).await?),
+        }
+    }
+
+    pub async fn one<T: Row>(&mut self, sql: &str, params: &[Value]) -> Result<Option<T>> {
+        Ok(self.all(sql, params).await?.pop())
+    }
+}
+
+pub fn timed_out() -> Error {
+    Error::Database("no answer in time".into())
+}
+
+async fn acquire<D: Database>(pool: &Pool<D>, patience: Duration) -> Result<PoolConnection<D>> {
+    Ok(tokio::time::timeout(patience, pool.acquire()).await.map_err(|_| timed_out())??)
+}
+
+/// A connection that hung or failed may lead to a dead or demoted server, so it is not used again.
+fn release<D: Database, T>(
+    connection: PoolConnection<D>,
+    outcome: Result<sqlx::Result<T>, tokio::time::error::Elapsed>,
+) -> Result<T> {
+    let outcome = outcome.map_err(|_| timed_out()).and_then(|result| Ok(result?));
+    if let Err(Error::Database(_)) = outcome {
+        drop(connection.detach());
+    }
+    outcome
+}
+
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        let Some(cause) = error.as_database_error() else {
+            return Self::Database(error.to_string());
+        };
+        if cause.is_unique_violation() {
+            // PostgreSQL gives the table apart; SQLite names it in the message.
+            let on =
+                |table| cause.table().map_or_else(|| cause.message().contains(table), |name| name == table);
+            let claims = [
+                ("handle_claims", Conflict::Handle),
+                ("credential_claims", Conflict::Credential),
+                ("spent", Conflict::Spent),
+            ];
+            return claims
+                .into_iter()
+                .find(|(table, _)| on(*table))
+                .map_or(Conflict::Race, |(_, kind)| kind)
+                .into();
+        }
+        // A deadlock, a serialisation failure, or one row written twice: each is surely rolled back.
+        if matches!(cause.code().as_deref(), Some("40P01" | "40001" | "21000")) {
+            return Conflict::Race.into();
+        }
+        Self::Database(cause.message().to_owned())
+    }
+}

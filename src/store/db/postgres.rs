@@ -1,0 +1,126 @@
+//! PostgreSQL. Rows travel as one array for each column, so a statement's text, and with it its
+//! plan, does not depend on how many there are.
+
+use std::time::Duration;
+
+use sqlx::{
+    Arguments, ConnectOptions, Connection, PgConnection, PgPool,
+    postgres::{PgArguments, PgConnectOptions, PgPoolOptions},
+};
+
+use super::{Row, Type, Value, Verb, write::Step};
+use crate::error::{Doing, Result};
+
+const CONNECTIONS: u32 = 8;
+const CONNECT_WITHIN: Duration = Duration::from_secs(10);
+const TRUST_IDLE_FOR: Duration = Duration::from_secs(1);
+
+pub async fn connect(url: &str) -> Result<PgPool> {
+    let options: PgConnectOptions = url.parse().doing("read --database-url")?;
+    // PgBouncer refuses the extra_float_digits that sqlx sends by default.
+    let options = options.application_name("keyledger").extra_float_digits(None).disable_statement_logging();
+
+    // The pool would retry in silence until its deadline, and then hide the cause.
+    let what = format!("connect to PostgreSQL at {}:{}", options.get_host(), options.get_port());
+    let probe = tokio::time::timeout(CONNECT_WITHIN, options.connect()).await.doing(&what)?.doing(&what)?;
+    probe.close().await?;
+
+    // sqlx would ping on every acquire. A connection that answered a moment ago needs none.
+    let pool = PgPoolOptions::new().max_connections(CONNECTIONS).test_before_acquire(false);
+    let pool = pool.before_acquire(|connection, age| {
+        Box::pin(async move { Ok(age.idle_for < TRUST_IDLE_FOR || connection.ping().await.is_ok()) })
+    });
+    Ok(pool.connect_lazy_with(options))
+}
+
+pub async fn fetch<T: Row>(
+    connection: &mut PgConnection,
+    sql: &str,
+    params: &[Value],
+) -> sqlx::Result<Vec<T>> {
+    sqlx::query_as_with(sql, arguments(params)?).fetch_all(connection).await
+}
+
+pub async fn execute(connection: &mut PgConnection, sql: &str, params: &[Value]) -> sqlx::Result<u64> {
+    Ok(sqlx::query_with(sql, arguments(params)?).execute(connection).await?.rows_affected())
+}
+
+/// False if a forbidden row exists.
+pub async fn commit(connection: &mut PgConnection, steps: &[Step<'_>]) -> sqlx::Result<bool> {
+    // Parts of one statement run in no order and see none of each other, which only adding rows can bear.
+    if steps.iter().all(|(op, _)| !matches!(op.verb, Verb::Forbid | Verb::Delete)) {
+        let (mut parts, mut arguments) = (vec![], PgArguments::default());
+        for (n, step) in steps.iter().enumerate() {
+            parts.push(format!("step{n} AS ({})", statement(step, &mut arguments)?));
+        }
+        sqlx::query_with(&format!("WITH {} SELECT", parts.join(", ")), arguments).execute(connection).await?;
+        return Ok(true);
+    }
+
+    let mut transaction = connection.begin().await?;
+    for step in steps {
+        let mut arguments = PgArguments::default();
+        let sql = statement(step, &mut arguments)?;
+        if !sqlx::query_with(&sql, arguments).fetch_all(&mut *transaction).await?.is_empty() {
+            return transaction.rollback().await.map(|()| false);
+        }
+    }
+    transaction.commit().await.map(|()| true)
+}
+
+fn statement((op, rows): &Step<'_>, arguments: &mut PgArguments) -> sqlx::Result<String> {
+    let (mut arrays, mut selected) = (vec![], vec![]);
+    for (n, (name, kind)) in op.columns.iter().enumerate() {
+        add_column(arguments, *kind, rows.iter().map(|row| &row[n])).map_err(sqlx::Error::Encode)?;
+        arrays.push(format!("${}", arguments.len()));
+        selected.push(format!("given.{name}{}", if *kind == Type::Json { "::json" } else { "" }));
+    }
+    let given = format!("unnest({}) AS given ({})", arrays.join(", "), op.column_list());
+    let matching = || {
+        let equal: Vec<_> =
+            op.columns.iter().map(|(name, _)| format!("{}.{name} = given.{name}", op.table)).collect();
+        equal.join(" AND ")
+    };
+    Ok(match op.verb {
+        Verb::Forbid => format!("SELECT 1 FROM {}, {given} WHERE {}", op.table, matching()),
+        Verb::Delete => format!("DELETE FROM {} USING {given} WHERE {}", op.table, matching()),
+        _ => op.insert_sql(&format!("SELECT {} FROM {given}", selected.join(", "))),
+    })
+}
+
+fn add_column<'a>(
+    arguments: &mut PgArguments,
+    kind: Type,
+    values: impl Iterator<Item = &'a Value>,
+) -> Result<(), sqlx::error::BoxDynError> {
+    macro_rules! array {
+        ($variant:ident($inner:ident) => $element:expr) => {
+            arguments.add(
+                values
+                    .map(|value| if let Value::$variant($inner) = value { Some($element) } else { None })
+                    .collect::<Vec<_>>(),
+            )
+        };
+    }
+    match kind {
+        Type::Int => array!(Int(number) => *number),
+        Type::Text | Type::Json => array!(Text(text) => text.as_str()),
+        Type::Bytes => array!(Bytes(bytes) => bytes.as_slice()),
+    }
+}
+
+fn arguments(params: &[Value]) -> sqlx::Result<PgArguments> {
+    let mut arguments = PgArguments::default();
+    for param in params {
+        match param {
+            Value::Null => arguments.add(None::<&str>),
+            Value::Int(number) => arguments.add(number),
+            Value::Text(text) => arguments.add(text),
+            Value::Bytes(bytes) => arguments.add(bytes),
+            Value::Ints(numbers) => arguments.add(numbers),
+            Value::Texts(texts) => arguments.add(texts),
+        }
+        .map_err(sqlx::Error::Encode)?;
+    }
+    Ok(arguments)
+}

@@ -1,0 +1,145 @@
+//! SQLite, in WAL mode and synced on every commit.
+
+use std::{
+    borrow::Cow,
+    path::Path,
+    time::{Duration, Instant},
+};
+
+use sqlx::{
+    Arguments, ConnectOptions, Connection, SqliteConnection, SqlitePool,
+    sqlite::{
+        SqliteArguments, SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous,
+    },
+};
+
+use super::{Backend, Op, Row, Value, Verb, write::Step};
+use crate::error::{Doing, Error, Result};
+
+const READERS: u32 = 4;
+/// Rows to a statement. With few sizes, the prepared statements stay cached.
+const CHUNKS: [usize; 4] = [64, 16, 4, 1];
+const SCRUB_WITHIN: Duration = Duration::from_secs(60);
+
+pub async fn connect(path: &Path, patience: Duration) -> Result<Backend> {
+    let options = SqliteConnectOptions::new()
+        .filename(path)
+        .synchronous(SqliteSynchronous::Full)
+        .busy_timeout(patience)
+        .pragma("secure_delete", "ON")
+        .pragma("recursive_triggers", "ON")
+        .row_buffer_size(1024)
+        .disable_statement_logging();
+    let pool = |size| SqlitePoolOptions::new().max_connections(size).test_before_acquire(false);
+
+    // The switch to WAL does not wait for other processes, which may be making the same switch.
+    let deadline = Instant::now() + Duration::from_secs(5);
+    let writer = loop {
+        match pool(1).connect_with(options.clone().journal_mode(SqliteJournalMode::Wal)).await {
+            Err(error) if error.to_string().contains("locked") && Instant::now() < deadline => {
+                tokio::time::sleep(Duration::from_millis(20)).await;
+            }
+            outcome => break outcome.doing(format!("open {}", path.display()))?,
+        }
+    };
+    Ok(Backend::Sqlite {
+        readers: pool(READERS).connect_lazy_with(options.pragma("query_only", "ON")),
+        writer,
+    })
+}
+
+pub async fn fetch<T: Row>(
+    connection: &mut SqliteConnection,
+    sql: &str,
+    params: &[Value],
+) -> sqlx::Result<Vec<T>> {
+    sqlx::query_as_with(&with_lists(sql), arguments(params)?).fetch_all(connection).await
+}
+
+pub async fn execute(connection: &mut SqliteConnection, sql: &str, params: &[Value]) -> sqlx::Result<u64> {
+    Ok(sqlx::query_with(&with_lists(sql), arguments(params)?).execute(connection).await?.rows_affected())
+}
+
+/// False if a forbidden row exists.
+pub async fn commit(connection: &mut SqliteConnection, steps: &[Step<'_>]) -> sqlx::Result<bool> {
+    let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
+    for (op, rows) in steps {
+        let mut rest = &rows[..];
+        while let Some(size) = CHUNKS.into_iter().find(|size| *size <= rest.len()) {
+            let (chunk, later) = rest.split_at(size);
+            let arguments = arguments(chunk.iter().copied().flatten())?;
+            if !sqlx::query_with(&statement(op, size), arguments)
+                .fetch_all(&mut *transaction)
+                .await?
+                .is_empty()
+            {
+                return transaction.rollback().await.map(|()| false);
+            }
+            rest = later;
+        }
+    }
+    transaction.commit().await.map(|()| true)
+}
+
+/// `secure_delete` misses the stale copies that page splits leave, so the file is rewritten, and
+/// then the WAL is emptied.
+pub async fn scrub(writer: &SqlitePool) -> Result<()> {
+    let mut connection = writer.acquire().await?;
+    sqlx::query("VACUUM").execute(&mut *connection).await?;
+    // A checkpoint holds up writers while it waits for readers, so it waits only briefly each time.
+    sqlx::query("PRAGMA busy_timeout = 200").execute(&mut *connection).await?;
+    connection.close_on_drop();
+    let deadline = Instant::now() + SCRUB_WITHIN;
+    while Instant::now() < deadline {
+        if sqlx::query_scalar::<_, i64>("PRAGMA wal_checkpoint(TRUNCATE)").fetch_one(&mut *connection).await?
+            == 0
+        {
+            return Ok(());
+        }
+        tokio::time::sleep(Duration::from_millis(300)).await;
+    }
+    Err(Error::Failed(
+        "the rows are deleted, but a long read keeps copies in the WAL; run this again when it ends".into(),
+    ))
+}
+
+fn statement(op: &Op, rows: usize) -> String {
+    let matching = || {
+        let equal: Vec<_> = op.columns.iter().map(|(name, _)| format!("{name} = ?")).collect();
+        vec![equal.join(" AND "); rows].join(" OR ")
+    };
+    match op.verb {
+        Verb::Forbid => format!("SELECT 1 FROM {} WHERE {}", op.table, matching()),
+        Verb::Delete => format!("DELETE FROM {} WHERE {}", op.table, matching()),
+        _ => op.insert_sql(&format!(
+            "VALUES ({})",
+            vec![vec!["?"; op.columns.len()].join(", "); rows].join("), (")
+        )),
+    }
+}
+
+/// SQLite has no arrays, so a list is passed as JSON.
+fn with_lists(sql: &str) -> Cow<'_, str> {
+    match sql.split_once("= ANY(").and_then(|(before, rest)| Some((before, rest.split_once(')')?))) {
+        Some((before, (list, after))) => {
+            format!("{before}IN (SELECT value FROM json_each({list})){}", with_lists(after)).into()
+        }
+        None => sql.into(),
+    }
+}
+
+fn arguments<'a>(params: impl IntoIterator<Item = &'a Value>) -> sqlx::Result<SqliteArguments<'a>> {
+    let mut arguments = SqliteArguments::default();
+    for param in params {
+        match param {
+            Value::Null => arguments.add(None::<&str>),
+            Value::Int(number) => arguments.add(*number),
+            Value::Text(text) => arguments.add(text.as_str()),
+            Value::Bytes(bytes) => arguments.add(bytes.as_slice()),
+            Value::Ints(numbers) => arguments.add(serde_json::json!(numbers).to_string()),
+            Value::Texts(texts) => arguments.add(serde_json::json!(texts).to_string()),
+        }
+        .map_err(sqlx::Error::Encode)?;
+    }
+    Ok(arguments)
+}

@@ -1,0 +1,47 @@
+//! Where streams are kept. All SQL lives here, and nothing that is read is believed before its MAC is checked.
+
+mod commit;
+mod db;
+mod history;
+mod projected;
+mod queries;
+mod record;
+mod sessions;
+mod setup;
+mod stream;
+mod tables;
+mod writer;
+
+use jiff::Timestamp;
+
+use self::{commit::StreamLocks, db::Db, writer::Writer};
+pub use self::{
+    commit::{Change, Committed, Nonce},
+    db::Location,
+    queries::{Listed, TimelineEntry},
+    record::Flaw,
+    sessions::{Grant, StoredSession},
+    setup::{Mode, SecretSource},
+    stream::Stream,
+};
+use crate::{clock::Clock, keys::KeyRing};
+
+pub struct Store {
+    pub keys: KeyRing,
+    /// The origin line of this log's checkpoints.
+    pub log_name: String,
+    db: Db,
+    writer: Writer,
+    locks: StreamLocks,
+    clock: Clock,
+}
+
+impl Store {
+    pub fn now(&self) -> Timestamp {
+        self.clock.now()
+    }
+
+    pub async fn close(&self) {
+        self.db.close().await;
+    }
+}

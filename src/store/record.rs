@@ -1,0 +1,209 @@
+//! An event's stored form: what is hashed, and how it commits to its details.
+
+use cqrs_es::DomainEvent;
+use keyledger_projections::Details;
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use sha2::{Digest, Sha256};
+
+use crate::{
+    encoding::base64url,
+    error::{Damage, Doing, Result},
+};
+
+pub type Hash = [u8; 32];
+
+/// postgres-es's seven columns. `payload` and `metadata` are canonical JSON.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StoredEvent {
+    pub kind: String,
+    pub stream: String,
+    pub sequence: u64,
+    pub event_type: String,
+    pub version: String,
+    pub payload: String,
+    pub metadata: String,
+}
+
+/// An event with what is stored beside it.
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub event: StoredEvent,
+    pub mac: String,
+    pub details: Parts,
+}
+
+/// Something for each part of the details: its salted text, or the hash of that.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Parts {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub identity: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub verifier: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub context: Option<String>,
+}
+
+/// Strings only: cqrs-es can't load a stream whose metadata holds anything else.
+#[derive(Serialize, Deserialize)]
+pub struct Metadata {
+    /// The hash of the event before, or zeros.
+    pub previous: String,
+    #[serde(flatten)]
+    pub commitments: Parts,
+}
+
+/// The salt keeps a guessable value, such as an address, from being found from its hash.
+#[derive(Serialize, Deserialize)]
+struct Salted<T> {
+    salt: String,
+    value: T,
+}
+
+/// How far a stream has been followed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Chain {
+    pub sequence: u64,
+    pub head: Hash,
+}
+
+/// RFC 8785.
+pub fn canonical(value: &impl Serialize) -> Result<String> {
+    serde_json_canonicalizer::to_string(value).doing("write canonical JSON")
+}
+
+impl StoredEvent {
+    /// The seven columns as one canonical JSON object. Its members stand here in their sorted order.
+    pub fn to_json(&self) -> String {
+        let [stream, kind, event_type, version] = [&self.stream, &self.kind, &self.event_type, &self.version]
+            .map(|text| serde_json::Value::from(text.as_str()));
+        let Self { metadata, payload, sequence, .. } = self;
+        format!(
+            r#"{{"aggregate_id":{stream},"aggregate_type":{kind},"event_type":{event_type},"event_version":{version},"metadata":{metadata},"payload":{payload},"sequence":{sequence}}}"#
+        )
+    }
+
+    pub fn hash(&self) -> Hash {
+        Sha256::digest(self.to_json()).into()
+    }
+
+    pub fn damage(&self, cause: impl ToString) -> Damage {
+        Damage::at(&self.kind, &self.stream, self.sequence, cause)
+    }
+
+    pub fn parse<E: DomainEvent>(&self) -> Result<E, Damage> {
+        let unknown = |cause| self.damage(format!("this release can't read the event: {cause}"));
+        let event: E = serde_json::from_str(&self.payload).map_err(|error| unknown(error.to_string()))?;
+        if (event.event_type(), event.event_version()) != (self.event_type.clone(), self.version.clone()) {
+            return Err(unknown(format!("it is labelled {:?}, version {:?}", self.event_type, self.version)));
+        }
+        Ok(event)
+    }
+}
+
+impl Chain {
+    /// Checks that `event` comes next, and gives its commitments to its details.
+    pub fn follow(&mut self, event: &StoredEvent) -> Result<Parts, Damage> {
+        if event.sequence != self.sequence + 1 {
+            let cause =
+                format!("the event is missing or out of place: sequence {} stands here", event.sequence);
+            return Err(Damage::at(&event.kind, &event.stream, self.sequence + 1, cause));
+        }
+        let metadata: Metadata = serde_json::from_str(&event.metadata)
+            .map_err(|error| event.damage(format!("bad metadata: {error}")))?;
+        if metadata.previous != hex::encode(self.head) {
+            return Err(event.damage("the hash chain is broken: this event, or the one before, was changed"));
+        }
+        *self = Self { sequence: event.sequence, head: event.hash() };
+        Ok(metadata.commitments)
+    }
+}
+
+/// How one part of the details compares with the event's commitment to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    Missing(&'static str),
+    Changed(&'static str),
+}
+
+impl std::fmt::Display for Flaw {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Missing(part) => write!(f, "its {part} details are missing, and there was no erasure"),
+            Self::Changed(part) => write!(f, "its {part} details were changed"),
+        }
+    }
+}
+
+impl Parts {
+    pub fn salted(details: &Details) -> Result<Self> {
+        fn salt(value: Option<&impl Serialize>) -> Result<Option<String>> {
+            value
+                .map(|value| canonical(&Salted { salt: base64url(rand::random::<[u8; 16]>()), value }))
+                .transpose()
+        }
+        Ok(Self {
+            identity: salt(details.identity.as_ref())?,
+            verifier: salt(details.verifier.as_ref())?,
+            context: salt(details.context.as_ref())?,
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn commitments(&self) -> Self {
+        let commit = |part: &Option<String>| part.as_ref().map(|text| hex::encode(Sha256::digest(text)));
+        Self {
+            identity: commit(&self.identity),
+            verifier: commit(&self.verifier),
+            context: commit(&self.context),
+        }
+    }
+
+    /// The parts that are as committed, and the worst flaw among the rest.
+    pub fn open(&self, committed: &Self) -> (Details, Option<Flaw>) {
+        fn part<T: DeserializeOwned>(
+            (name, text, found, committed): (&'static str, &Option<String>, Option<String>, &Option<String>),
+            flaw: &mut Option<Flaw>,
+        ) -> Option<T> {
+            match text {
+                _ if found == *committed => return text.as_deref().and_then(unsalted),
+                Some(_) => *flaw = Some(Flaw::Changed(name)),
+                None => *flaw = flaw.or(Some(Flaw::Missing(name))),
+            }
+            None
+        }
+        let (found, mut flaw) = (self.commitments(), None);
+        let details = Details {
+            identity: part(("identity", &self.identity, found.identity, &committed.identity), &mut flaw),
+            verifier: part(("verifier", &self.verifier, found.verifier, &committed.verifier), &mut flaw),
+            context: part(("context", &self.context, found.context, &committed.context), &mut flaw),
+        };
+        (details, flaw)
+    }
+}
+
+pub fn unsalted<T: DeserializeOwned>(text: &str) -> Option<T> {
+    serde_json::from_str(text).ok().map(|salted: Salted<T>| salted.value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_hashed_form_is_rfc_8785() {
+        let event = StoredEvent {
+            kind: "customer".into(),
+            stream: "a\"b\u{1}é".into(),
+            sequence: 12,
+            event_type: "customer.activated".into(),
+            version: "1".into(),
+            payload: r#"{"a":1,"b":null}"#.into(),
+            metadata: r#"{"previous":"00"}"#.into(),
+        };
+        let parsed: serde_json::Value = serde_json::from_str(&event.to_json()).unwrap();
+        assert_eq!(event.to_json(), canonical(&parsed).unwrap());
+    }
+}

@@ -1,0 +1,159 @@
+//! Opening a database, and what it remembers so that a wrong setting can't lock every customer out.
+
+use std::{
+    fs,
+    os::unix::fs::{DirBuilderExt, OpenOptionsExt},
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use super::{
+    Location, Store, StreamLocks, Writer,
+    db::{Db, Write, row},
+    tables,
+};
+use crate::{
+    clock::Clock,
+    error::{Doing, Error, Result},
+    keys::{KeyRing, Secret, WrappedKey},
+};
+
+const FINGERPRINT: &str = "secret_fingerprint";
+const LOG_NAME: &str = "log_name";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// Creates what is missing, and gives up quickly on a slow database.
+    Serve,
+    /// A command that may be the first ever run.
+    Create,
+    /// A command that means nothing without a ledger, so a mistyped folder must not become one.
+    Existing,
+}
+
+pub enum SecretSource {
+    Given(Secret),
+    /// In the data folder. It is generated for a new database only.
+    Kept(PathBuf),
+}
+
+impl Store {
+    pub async fn open(location: &Location, secret: &SecretSource, mode: Mode, clock: Clock) -> Result<Self> {
+        let none = || {
+            Error::Failed(
+                "there is no ledger here; check --data-dir and --database-url, or run `serve` first".into(),
+            )
+        };
+        match location {
+            Location::Sqlite(path) if path.exists() => {}
+            Location::Sqlite(_) if mode == Mode::Existing => return Err(none()),
+            Location::Sqlite(path) => create_private_file(path)?,
+            Location::Postgres(_) => {}
+        }
+        let db =
+            Db::connect(location, Duration::from_secs(if mode == Mode::Serve { 4 } else { 600 })).await?;
+        if mode == Mode::Existing && db.schema_version().await? == 0 {
+            return Err(none());
+        }
+        db.migrate().await?;
+
+        let secret = checked_secret(&db, secret).await?;
+        let keys = loop {
+            let stored: Vec<WrappedKey> =
+                db.all("SELECT purpose, generation, wrapped FROM keys", &[]).await?;
+            let mut write = Write::default();
+            for (purpose, generation, wrapped) in KeyRing::lacking(&secret, &stored)? {
+                write.add(tables::ADD_KEY, row![purpose, generation, wrapped]);
+            }
+            if write.is_empty() {
+                break KeyRing::open(&secret, &stored)?;
+            }
+            unless_beaten(db.commit(&[&write]).await)?;
+        };
+        let log_name = format!("keyledger/{}", hex::encode(rand::random::<[u8; 8]>()));
+        let log_name = first_value(&db, LOG_NAME, &log_name).await?;
+        Ok(Self { keys, log_name, writer: Writer::start(db.clone()), locks: StreamLocks::new(), db, clock })
+    }
+
+    /// Passkeys are bound to the RP ID for good, so the first one served is the only one.
+    pub async fn bind_rp_id(&self, rp_id: &str) -> Result<()> {
+        match first_value(&self.db, "rp_id", rp_id).await? {
+            bound if bound == rp_id => Ok(()),
+            bound => Err(Error::Failed(format!(
+                "this database's passkeys belong to the RP ID {bound}, and none would work with {rp_id}; \
+                 set --origin or --rp-id to match, or use another database"
+            ))),
+        }
+    }
+
+    pub async fn setting(&self, name: &str) -> Result<Option<String>> {
+        setting(&self.db, name).await
+    }
+
+    pub async fn put_setting(&self, name: &str, value: &str) -> Result<()> {
+        let mut write = Write::default();
+        write.add(tables::PUT_SETTING, row![name, value]);
+        self.db.commit(&[&write]).await
+    }
+}
+
+async fn checked_secret(db: &Db, source: &SecretSource) -> Result<Secret> {
+    let secret = match source {
+        SecretSource::Given(secret) => secret.clone(),
+        SecretSource::Kept(path) if setting(db, FINGERPRINT).await?.is_some() && !path.exists() => {
+            return Err(Error::Failed(format!(
+                "this database was set up with a secret, and {} does not exist; put it back, or give \
+                 KEYLEDGER_SECRET or --secret-file",
+                path.display()
+            )));
+        }
+        SecretSource::Kept(path) => {
+            create_private_folder(path).and_then(|()| Secret::read_or_create(path))?
+        }
+    };
+    let given = secret.fingerprint()?;
+    match first_value(db, FINGERPRINT, &given).await? {
+        known if known == given => Ok(secret),
+        known => Err(Error::Failed(format!(
+            "this database was set up with another secret (fingerprint {known}, not {given}), and no passkey \
+             or code would work with this one; check KEYLEDGER_SECRET and --secret-file"
+        ))),
+    }
+}
+
+async fn setting(db: &Db, name: &str) -> Result<Option<String>> {
+    Ok(db.one("SELECT value FROM settings WHERE name = $1", &row![name]).await?.map(|(value,)| value))
+}
+
+/// Stores `value` unless there is one already, and gives whichever came first.
+async fn first_value(db: &Db, name: &str, value: &str) -> Result<String> {
+    loop {
+        if let Some(first) = setting(db, name).await? {
+            return Ok(first);
+        }
+        let mut write = Write::default();
+        write.add(tables::ADD_SETTING, row![name, value]);
+        unless_beaten(db.commit(&[&write]).await)?;
+    }
+}
+
+/// Nodes that start together race to set things up, and any winner will do.
+fn unless_beaten(outcome: Result<()>) -> Result<()> {
+    if let Err(Error::Conflict(_)) = outcome { Ok(()) } else { outcome }
+}
+
+fn create_private_folder(file: &Path) -> Result<()> {
+    let folder = file.parent().unwrap_or(file);
+    fs::DirBuilder::new()
+        .recursive(true)
+        .mode(0o700)
+        .create(folder)
+        .doing(format!("create {}", folder.display()))
+}
+
+/// SQLite would make it readable by all, and gives its WAL the same mode.
+fn create_private_file(path: &Path) -> Result<()> {
+    create_private_folder(path)?;
+    let file = fs::OpenOptions::new().append(true).create(true).mode(0o600).open(path);
+    file.map(drop).doing(format!("create {}", path.display()))
+}

@@ -1,0 +1,142 @@
+//! A stream's present state: from its snapshot where that holds up, and else from the log.
+
+use cqrs_es::Aggregate;
+use keyledger_aggregates::Handle;
+use keyledger_projections::{CustomerRecord, Details, Entry, EventOf, Projection};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{
+    Store,
+    db::{Value, row},
+    projected::{credential_claim, handle_claim},
+    record::{Chain, Flaw, Record},
+};
+use crate::{
+    error::{Damage, Doing, Result},
+    keys::{KeyRing, Purpose},
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stream<P> {
+    pub id: Uuid,
+    pub chain: Chain,
+    pub record: P,
+}
+
+/// One stored event, checked and folded in.
+pub struct Followed<P: Projection> {
+    pub event: EventOf<P>,
+    pub details: Details,
+    pub entry: Option<Entry>,
+    /// A flawed part of the details is left out, so that the rest of the account still works.
+    pub flaw: Option<Flaw>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Snapshot<P> {
+    head: String,
+    record: P,
+}
+
+/// Selects a [`SnapshotRow`] from `snapshots p`, with the kind of stream as `$1`. The last column
+/// notices a snapshot that was put back while the log went on.
+pub(super) const SNAPSHOT: &str = "p.sequence, p.state, p.mac, EXISTS (SELECT 1 FROM events e
+    WHERE e.aggregate_type = $1 AND e.aggregate_id = p.stream_id AND e.sequence = p.sequence + 1)";
+pub(super) type SnapshotRow = (Option<i64>, Option<String>, Option<String>, bool);
+
+impl<P: Projection> Stream<P> {
+    pub const KIND: &str = P::Aggregate::TYPE;
+
+    pub fn empty(id: Uuid) -> Self {
+        Self { id, chain: Chain::default(), record: P::default() }
+    }
+
+    pub fn exists(&self) -> bool {
+        self.chain.sequence > 0
+    }
+
+    pub fn follow(&mut self, keys: &KeyRing, stored: &Record) -> Result<Followed<P>, Damage> {
+        let committed = self.chain.follow(&stored.event)?;
+        if !keys.verify(Purpose::Events, &[&self.chain.head], &stored.mac) {
+            return Err(stored
+                .event
+                .damage("its MAC is wrong: the event was changed, or not written by keyledger"));
+        }
+        let (event, (details, flaw)) = (stored.event.parse()?, stored.details.open(&committed));
+        let entry = self.record.apply(&event, &details);
+        Ok(Followed { event, details, entry, flaw })
+    }
+
+    /// A row of `snapshots`.
+    pub(super) fn snapshot(&self, keys: &KeyRing) -> Result<Vec<Value>> {
+        let snapshot = Snapshot { head: hex::encode(self.chain.head), record: &self.record };
+        let state = serde_json::to_string(&snapshot).doing("write a snapshot")?;
+        let place = self.chain.sequence.to_be_bytes();
+        let mac = keys
+            .mac(Purpose::Snapshots, &[Self::KIND.as_bytes(), self.id.as_bytes(), &place, state.as_bytes()]);
+        Ok(row![self.id, self.chain.sequence, state, mac])
+    }
+
+    pub(super) fn from_snapshot(
+        keys: &KeyRing,
+        id: Uuid,
+        sequence: i64,
+        state: &str,
+        mac: &str,
+    ) -> Option<Self> {
+        let parts = [Self::KIND.as_bytes(), id.as_bytes(), &sequence.to_be_bytes(), state.as_bytes()];
+        keys.verify(Purpose::Snapshots, &parts, mac).then_some(())?;
+        let Snapshot { head, record } = serde_json::from_str(state).ok()?;
+        let chain = Chain { sequence: sequence.try_into().ok()?, head: hex::FromHex::from_hex(head).ok()? };
+        Some(Self { id, chain, record })
+    }
+}
+
+impl Store {
+    /// An empty stream, if there is none.
+    pub async fn load<P: Projection>(&self, id: Uuid) -> Result<Stream<P>> {
+        let sql = format!("SELECT {SNAPSHOT} FROM snapshots p WHERE p.stream_id = $2");
+        let snapshot = self.db.one(&sql, &row![Stream::<P>::KIND, id]).await?;
+        self.resume(id, snapshot.unwrap_or_default()).await
+    }
+
+    /// A claim only points the way, so the stream itself is asked whether it has the handle.
+    pub async fn find_by_handle(&self, handle: &Handle) -> Result<Option<Stream<CustomerRecord>>> {
+        let key = handle.key();
+        let found = self.find::<CustomerRecord>("handle_claims", handle_claim(handle)).await?;
+        Ok(found.filter(|stream| stream.record.lookups().handle.is_some_and(|own| own.key() == key)))
+    }
+
+    pub async fn find_by_credential<P: Projection>(&self, id: &str) -> Result<Option<Stream<P>>> {
+        let found = self.find::<P>("credential_claims", credential_claim(Stream::<P>::KIND, id)).await?;
+        Ok(found.filter(|stream| stream.record.lookups().credentials.contains(&id)))
+    }
+
+    async fn find<P: Projection>(&self, claims: &str, claim: Vec<u8>) -> Result<Option<Stream<P>>> {
+        let sql = format!(
+            "SELECT c.stream_id, {SNAPSHOT} FROM {claims} c LEFT JOIN snapshots p ON p.stream_id = c.stream_id
+             WHERE c.claim = $2"
+        );
+        let found: Option<(String, _, _, _, _)> = self.db.one(&sql, &row![Stream::<P>::KIND, claim]).await?;
+        let Some((id, sequence, state, mac, stale)) = found else { return Ok(None) };
+        let Ok(id) = id.parse() else { return Ok(None) };
+        self.resume(id, (sequence, state, mac, stale)).await.map(Some)
+    }
+
+    pub(super) async fn resume<P: Projection>(&self, id: Uuid, snapshot: SnapshotRow) -> Result<Stream<P>> {
+        if let (Some(sequence), Some(state), Some(mac), false) = &snapshot
+            && let Some(stream) = Stream::from_snapshot(&self.keys, id, *sequence, state, mac)
+        {
+            return Ok(stream);
+        }
+        let mut stream = Stream::empty(id);
+        for record in Box::pin(self.history(Stream::<P>::KIND, id)).await? {
+            stream.follow(&self.keys, &record)?;
+        }
+        if stream.exists() && snapshot.0.is_some() {
+            tracing::warn!(stream = %id, "a snapshot is stale or altered, so the log was replayed; run `keyledger verify`");
+        }
+        Ok(stream)
+    }
+}

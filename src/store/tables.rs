@@ -1,0 +1,87 @@
+//! Every way in which a commit may touch a table.
+
+use super::db::{
+    Op,
+    Type::{self, Bytes, Int, Json, Text},
+    Verb::{self, Delete, Forbid, Insert, Lock, Upsert},
+};
+
+const fn op(verb: Verb, table: &'static str, columns: &'static [(&'static str, Type)]) -> Op {
+    Op { verb, table, columns }
+}
+
+const STREAM: (&str, Type) = ("stream_id", Text);
+const SEQUENCE: (&str, Type) = ("sequence", Int);
+const KIND: (&str, Type) = ("aggregate_type", Text);
+const MAC: (&str, Type) = ("mac", Text);
+const AT: (&str, Type) = ("at", Int);
+const CLAIM: &[(&str, Type)] = &[("claim", Bytes), STREAM];
+
+pub const APPEND_EVENT: Op = op(
+    Insert,
+    "events",
+    &[
+        KIND,
+        ("aggregate_id", Text),
+        SEQUENCE,
+        ("event_type", Text),
+        ("event_version", Text),
+        ("payload", Json),
+        ("metadata", Json),
+        MAC,
+    ],
+);
+pub const FORBID_EVENT: Op = op(Forbid, "events", &[KIND, ("aggregate_id", Text), SEQUENCE]);
+pub const ADD_DETAILS: Op =
+    op(Insert, "details", &[STREAM, SEQUENCE, ("identity", Text), ("verifier", Text), ("context", Text)]);
+
+pub const ENQUEUE: Op =
+    op(Insert, "log_queue", &[AT, STREAM, ("first_sequence", Int), ("last_sequence", Int), KIND]);
+pub const DEQUEUE: Op = op(Delete, "log_queue", &[AT, STREAM, ("first_sequence", Int)]);
+pub const APPEND_LEAF: Op =
+    op(Insert, "log", &[("position", Int), KIND, STREAM, SEQUENCE, ("hashes", Bytes)]);
+pub const PUT_LOG_HEAD: Op = op(Lock(1), "log_head", &[("id", Int), ("size", Int), ("frontier", Bytes), MAC]);
+
+pub const ADD_SETTING: Op = op(Insert, "settings", &[("name", Text), ("value", Text)]);
+pub const PUT_SETTING: Op = Op { verb: Upsert(1), ..ADD_SETTING };
+pub const ADD_KEY: Op = op(Insert, "keys", &[("purpose", Text), ("generation", Int), ("wrapped", Bytes)]);
+
+pub const OPEN_SESSION: Op = op(
+    Insert,
+    "sessions",
+    &[
+        STREAM,
+        ("session_id", Int),
+        ("opened_at", Int),
+        ("passkey_id", Text),
+        ("expires_at", Int),
+        ("last_seen_at", Int),
+        MAC,
+    ],
+);
+pub const END_SESSION: Op = op(Delete, "sessions", &[STREAM, ("session_id", Int)]);
+pub const SPEND: Op = op(Insert, "spent", &[("expires_at", Int), ("nonce", Bytes)]);
+
+pub const PUT_SNAPSHOT: Op = op(Lock(1), "snapshots", &[STREAM, SEQUENCE, ("state", Text), MAC]);
+pub const CLAIM_HANDLE: Op = op(Insert, "handle_claims", CLAIM);
+pub const CLAIM_CREDENTIAL: Op = op(Insert, "credential_claims", CLAIM);
+pub const PUT_LISTING: Op = op(
+    Upsert(1),
+    "directory",
+    &[STREAM, ("search_key", Text), ("handle", Text), ("status", Text), ("signup_expires_at", Int)],
+);
+pub const PUT_TIMELINE: Op = op(
+    Upsert(2),
+    "timeline",
+    &[STREAM, SEQUENCE, ("event_type", Text), AT, ("summary", Text), ("routine", Int)],
+);
+pub const PUT_READ: Op =
+    op(Upsert(2), "reads", &[STREAM, SEQUENCE, ("customer_id", Text), AT, ("what", Text)]);
+
+/// The tables that say how a stream is found.
+pub const LOOKUPS: [&str; 3] = ["handle_claims", "credential_claims", "directory"];
+
+/// Deletes all of one stream's rows in a table.
+pub const fn clear(table: &'static str) -> Op {
+    op(Delete, table, &[STREAM])
+}

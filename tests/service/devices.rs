@@ -1,0 +1,160 @@
+//! Real devices' habits. A wrongful refusal can cost an account for good.
+
+use base64::{Engine, engine::general_purpose::STANDARD};
+use serde_cbor_2::Value as Cbor;
+use serde_json::{Value, json};
+
+use crate::harness::{
+    App, Backend, Device,
+    device::{Key, b64, map, unb64},
+    eventually, list, text,
+};
+
+const ANDROID: &str = "android:apk-key-hash:Pq7-xK_9zLm0AbCdEfGhIjKlMnOpQrStUvWxYz01234";
+
+type Habit = fn(&mut Device);
+type Rewrite = fn(&mut Value);
+
+on_both_stores!(
+    unusual_devices_enroll_and_sign_in,
+    unusual_clients_enroll_and_sign_in,
+    a_counter_that_stalls_is_refused_only_on_a_device_bound_key,
+    backup_flags_may_change_either_way,
+    unsafe_ceremonies_are_refused,
+);
+
+async fn unusual_devices_enroll_and_sign_in(backend: Backend) {
+    let app = App::start_with(backend, &["--origin", ANDROID]).await;
+    let habits: [Habit; 8] = [
+        |device| device.key = Key::rs256(),
+        |device| device.id = vec![7; 1023],
+        |device| device.id = vec![8; 16],
+        |device| {
+            device.extensions =
+                Some(map([("credProtect".to_owned(), 2.into()), ("new".to_owned(), Cbor::Null)]))
+        },
+        |device| device.format = "android-safetynet",
+        |device| device.client_data["other_keys_can_be_added_here"] = json!({ "do": ["not", "compare"] }),
+        |device| device.client_data["crossOrigin"] = Value::Null,
+        |device| device.client_data["origin"] = ANDROID.into(),
+    ];
+    for (n, habit) in habits.into_iter().enumerate() {
+        let mut device = app.device();
+        habit(&mut device);
+        app.sign_up(&format!("habit {n}"), &mut device).await.is(201);
+        for _ in 0..2 {
+            app.sign_in(&device).await.is(200);
+        }
+    }
+}
+
+fn in_standard_base64(value: &mut Value) {
+    match value {
+        Value::String(text) if text != "public-key" => *text = STANDARD.encode(unb64(text)),
+        Value::Object(members) => members.values_mut().for_each(in_standard_base64),
+        _ => {}
+    }
+}
+
+async fn unusual_clients_enroll_and_sign_in(backend: Backend) {
+    let app = App::start(backend).await;
+    let rewrites: [Rewrite; 8] = [
+        in_standard_base64,
+        |credential| credential["response"]["transports"] = json!(["cable", "telepathy"]),
+        |credential| credential["response"]["transports"] = Value::Null,
+        |credential| credential["response"]["userHandle"] = "".into(),
+        |credential| drop(credential["response"].as_object_mut().unwrap().remove("userHandle")),
+        |credential| {
+            credential["clientExtensionResults"] = json!({ "credProps": {}, "prf": 1, "appid": "yes" })
+        },
+        |credential| {
+            (credential["clientExtensionResults"], credential["authenticatorAttachment"]) =
+                (Value::Null, Value::Null)
+        },
+        |credential| credential["rawId"] = Value::Null,
+    ];
+    for (n, rewrite) in rewrites.into_iter().enumerate() {
+        let mut device = app.device();
+        let mut signup =
+            device.create(&app.options("signup", "", json!({ "handle": format!("client {n}") })).await);
+        rewrite(&mut signup["credential"]);
+        app.send("POST /v1/signup", "", &signup).await.is(201);
+        let mut signin = device.get(&app.options("signin", "", json!({})).await);
+        rewrite(&mut signin["credential"]);
+        app.send("POST /v1/signin", "", &signin).await.is(200);
+    }
+}
+
+async fn newest_summary(app: &App, token: &str) -> String {
+    text(&list(&app.call("GET /v1/account/timeline", token).await.is(200)["entries"])[0]["summary"])
+}
+
+async fn a_counter_that_stalls_is_refused_only_on_a_device_bound_key(backend: Backend) {
+    let app = App::start(backend).await;
+    let mut synced = Device { counter: 5, eligible: true, backed_up: true, ..app.device() };
+    let token = app.sign_up("synced", &mut synced).await.token();
+    for counter in [5, 2] {
+        app.sign_in(&Device { counter, ..synced.clone() }).await.is(200);
+        assert!(newest_summary(&app, &token).await.contains("counter did not rise"));
+    }
+
+    let mut bound = Device { counter: 5, ..app.device() };
+    let token = app.sign_up("bound", &mut bound).await.token();
+    for counter in [5, 2, 0] {
+        app.sign_in(&Device { counter, ..bound.clone() }).await.refused(401, "invalid_passkey");
+    }
+    eventually("the refusal shows", async || {
+        newest_summary(&app, &token).await.contains("may have been copied")
+    })
+    .await;
+    app.sign_in(&Device { counter: 6, ..bound }).await.is(200);
+}
+
+async fn backup_flags_may_change_either_way(backend: Backend) {
+    let app = App::start(backend).await;
+    let ada = app.pending("ada").await;
+    for (eligible, backed_up) in [(true, true), (true, false), (false, false)] {
+        let opened = app.sign_in(&Device { eligible, backed_up, ..ada.devices[0].clone() }).await.is(200);
+        assert_eq!(opened["account"]["passkeys"][0]["synced"], backed_up);
+        assert!(newest_summary(&app, &ada.token).await.contains("synced"));
+    }
+}
+
+async fn unsafe_ceremonies_are_refused(backend: Backend) {
+    let app = App::start(backend).await;
+    let (ada, bob) = (app.pending("ada").await, app.pending("bob").await);
+    let habits: [Habit; 5] = [
+        |device| device.verified = false,
+        |device| device.backed_up = true,
+        |device| device.client_data["crossOrigin"] = true.into(),
+        |device| device.client_data["origin"] = "http://localhost:1".into(),
+        |device| device.client_data["origin"] = ANDROID.into(),
+    ];
+    for habit in habits {
+        let (mut new, mut known) = (app.device(), ada.devices[0].clone());
+        habit(&mut new);
+        habit(&mut known);
+        app.add_passkey(&ada.token, &mut new).await.refused(422, "passkey_rejected");
+        app.sign_in(&known).await.refused(401, "invalid_passkey");
+    }
+
+    let known = || ada.devices[0].clone();
+    for wrong in
+        [Device { key: app.device().key, ..known() }, Device { user: bob.devices[0].user.clone(), ..known() }]
+    {
+        app.sign_in(&wrong).await.refused(401, "invalid_passkey");
+    }
+    let mut body = app.device().create(&app.options("passkeys", &ada.token, json!({})).await);
+    body["credential"]["clientExtensionResults"] = json!({ "credProps": { "rk": false } });
+    app.send("POST /v1/passkeys", &ada.token, &body).await.refused(422, "passkey_rejected");
+
+    let options = app.options("passkeys", &ada.token, json!({})).await["publicKey"].take();
+    assert_eq!(
+        options["excludeCredentials"],
+        json!([{ "type": "public-key", "id": b64(&ada.devices[0].id) }])
+    );
+    assert_eq!(
+        list(&options["pubKeyCredParams"]).iter().map(|param| &param["alg"]).collect::<Vec<_>>(),
+        [-7, -257]
+    );
+}

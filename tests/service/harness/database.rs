@@ -1,0 +1,75 @@
+//! A database of its own for each test, and a way into it behind the server's back.
+
+use std::path::Path;
+
+use sqlx::{Connection, Executor, PgConnection, SqliteConnection};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Backend {
+    Sqlite,
+    Postgres,
+}
+
+pub struct Database {
+    pub backend: Backend,
+    pub url: String,
+}
+
+impl Database {
+    pub async fn create(backend: Backend, data_dir: &Path) -> Self {
+        if backend == Backend::Sqlite {
+            return Self { backend, url: format!("sqlite://{}/keyledger.db", data_dir.display()) };
+        }
+        let cluster = std::env::var("TEST_POSTGRES").expect("scripts/test sets TEST_POSTGRES");
+        let name = format!("test_{:x}", rand::random::<u64>());
+        let admin = Self { backend, url: format!("{cluster}/postgres") };
+        admin.run(&format!("CREATE DATABASE {name}")).await;
+        Self { backend, url: format!("{cluster}/{name}") }
+    }
+
+    pub async fn try_run(&self, sql: &str) -> sqlx::Result<()> {
+        match self.backend {
+            Backend::Postgres => PgConnection::connect(&self.url).await?.execute(sql).await.map(drop),
+            Backend::Sqlite => SqliteConnection::connect(&self.url).await?.execute(sql).await.map(drop),
+        }
+    }
+
+    pub async fn run(&self, sql: &str) {
+        self.try_run(sql).await.unwrap_or_else(|error| panic!("{sql}: {error}"));
+    }
+
+    /// The first column of each row, which must be text.
+    pub async fn column(&self, sql: &str) -> Vec<String> {
+        let rows = match self.backend {
+            Backend::Postgres => {
+                sqlx::query_scalar(sql).fetch_all(&mut PgConnection::connect(&self.url).await.unwrap()).await
+            }
+            Backend::Sqlite => {
+                sqlx::query_scalar(sql)
+                    .fetch_all(&mut SqliteConnection::connect(&self.url).await.unwrap())
+                    .await
+            }
+        };
+        rows.unwrap_or_else(|error| panic!("{sql}: {error}"))
+    }
+
+    pub async fn value(&self, sql: &str) -> String {
+        self.column(sql).await.remove(0)
+    }
+
+    pub async fn count(&self, from: &str) -> usize {
+        self.value(&format!("SELECT CAST(count(*) AS text) FROM {from}")).await.parse().unwrap()
+    }
+
+    /// As the database's owner can.
+    pub async fn allow_rewriting_history(&self) {
+        self.run(match self.backend {
+            Backend::Postgres => "DROP FUNCTION keyledger_append_only CASCADE",
+            Backend::Sqlite => {
+                "DROP TRIGGER events_no_update; DROP TRIGGER events_no_delete;
+                 DROP TRIGGER log_no_update; DROP TRIGGER log_no_delete"
+            }
+        })
+        .await;
+    }
+}

@@ -1,0 +1,35 @@
+//! The service from outside: real HTTP, real databases and signed WebAuthn ceremonies.
+#![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
+
+/// Runs each of these on SQLite and on PostgreSQL.
+macro_rules! on_both_stores {
+    ($($test:ident),* $(,)?) => {
+        mod sqlite {
+            $(#[tokio::test(flavor = "multi_thread")]
+            async fn $test() {
+                super::$test(crate::harness::Backend::Sqlite).await;
+            })*
+        }
+
+        mod postgres {
+            $(#[tokio::test(flavor = "multi_thread")]
+            #[ignore = "needs PostgreSQL: run scripts/test"]
+            async fn $test() {
+                super::$test(crate::harness::Backend::Postgres).await;
+            })*
+        }
+    };
+}
+
+mod admission;
+mod bad_input;
+mod command_line;
+mod devices;
+mod expiry;
+mod harness;
+mod intruder;
+mod policy;
+mod races;
+mod readers;
+mod sessions;
+mod stock_reader;

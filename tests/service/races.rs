@@ -1,0 +1,104 @@
+//! Requests that arrive together.
+
+use futures_util::future::join_all;
+use serde_json::json;
+
+use crate::harness::{App, Backend, Reply, list};
+
+on_both_stores!(
+    thirty_redemptions_of_one_code_open_one_session,
+    two_revocations_never_leave_fewer_than_two,
+    a_redemption_never_outlives_a_regeneration,
+    one_handle_makes_one_account,
+    one_ceremony_opens_one_session,
+    conflicts_are_retried_and_never_shown,
+);
+
+fn statuses(replies: &[Reply]) -> Vec<u16> {
+    let mut statuses: Vec<_> = replies.iter().map(|reply| reply.status).collect();
+    statuses.sort_unstable();
+    statuses
+}
+
+async fn thirty_redemptions_of_one_code_open_one_session(backend: Backend) {
+    let app = App::start(backend).await;
+    let ada = app.active("ada").await;
+    let replies = join_all((0..30).map(|_| app.recover("ada", &ada.codes[0]))).await;
+    assert_eq!(statuses(&replies), [&[200][..], &[401; 29]].concat());
+    assert_eq!(app.db.count("sessions WHERE passkey_id IS NULL").await, 1);
+    assert_eq!(app.account(&ada.token).await["backup_codes"]["remaining"], 9);
+}
+
+async fn two_revocations_never_leave_fewer_than_two(backend: Backend) {
+    let app = App::start(backend).await;
+    let mut ada = app.active("ada").await;
+    for _ in 0..8 {
+        app.add_device(&mut ada).await;
+        let account = app.account(&ada.token).await;
+        let routes: Vec<_> = list(&account["passkeys"])[1..]
+            .iter()
+            .map(|key| format!("DELETE /v1/passkeys/{}", key["id"].as_str().unwrap()))
+            .collect();
+        assert_eq!(
+            statuses(&join_all(routes.iter().map(|route| app.call(route, &ada.token))).await),
+            [204, 409]
+        );
+        assert_eq!(list(&app.account(&ada.token).await["passkeys"]).len(), 2);
+    }
+}
+
+async fn a_redemption_never_outlives_a_regeneration(backend: Backend) {
+    let app = App::start(backend).await;
+    let ada = app.active("ada").await;
+    // Regenerating costs ten hashes, so ten redemptions at once land on both sides of it.
+    let redemptions = join_all(ada.codes.iter().cycle().take(14).map(|code| app.recover("ada", code)));
+    let (replies, _) = tokio::join!(redemptions, app.issue_codes(&ada.token));
+    for reply in replies {
+        if reply.status == 200 {
+            app.call("GET /v1/account", &reply.token()).await.refused(401, "unauthenticated");
+        } else {
+            reply.refused(401, "invalid_code");
+        }
+    }
+    let events = app.events(&ada.id).await;
+    assert!(
+        !events
+            .iter()
+            .skip_while(|name| *name != "backup_codes.regenerated")
+            .any(|name| name == "backup_code.used")
+    );
+    let account = app.account(&ada.token).await;
+    assert_eq!((&account["recovery"], &account["backup_codes"]["remaining"]), (&json!(null), &json!(10)));
+}
+
+async fn one_handle_makes_one_account(backend: Backend) {
+    let app = App::start(backend).await;
+    let mut bodies = vec![];
+    for handle in ["straße", "STRASSE", " Strasse", "ｓｔｒａｓｓｅ"] {
+        bodies.push(app.device().create(&app.options("signup", "", json!({ "handle": handle })).await));
+    }
+    let replies = join_all(bodies.iter().map(|body| app.send("POST /v1/signup", "", body))).await;
+    assert_eq!(statuses(&replies), [201, 409, 409, 409]);
+    assert!(replies.iter().all(|reply| reply.status == 201 || reply.body["code"] == "handle_taken"));
+    assert_eq!((app.db.count("events").await, app.db.count("credential_claims").await), (2, 1));
+}
+
+async fn one_ceremony_opens_one_session(backend: Backend) {
+    let app = App::start(backend).await;
+    let mut device = app.device();
+    let signup = device.create(&app.options("signup", "", json!({ "handle": "ada" })).await);
+    device.counter = 1;
+    let signin = device.get(&app.options("signin", "", json!({})).await);
+    for (route, body) in [("POST /v1/signup", signup), ("POST /v1/signin", signin)] {
+        let replies = join_all((0..10).map(|_| app.send(route, "", &body))).await;
+        assert_eq!(replies.iter().filter(|reply| reply.body["code"] == "invalid_ceremony").count(), 9);
+    }
+    assert_eq!(app.db.count("sessions").await, 2);
+}
+
+async fn conflicts_are_retried_and_never_shown(backend: Backend) {
+    let app = App::start(backend).await;
+    let ada = app.pending("ada").await;
+    assert_eq!(statuses(&join_all((0..40).map(|_| app.sign_in(&ada.devices[0]))).await), [200; 40]);
+    assert_eq!(app.events(&ada.id).await.len(), 42);
+}
