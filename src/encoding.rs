@@ -46,10 +46,15 @@ pub fn decode_text(mut source: impl Read) -> io::Result<impl Read> {
 
 /// The trimmed lines of a secret, key or checkpoint file, less the blank ones.
 pub fn read_small_file(path: &Path) -> io::Result<Vec<String>> {
-    let mut text = String::new();
-    decode_text(File::open(path)?)?.take(MAX_SMALL_FILE + 1).read_to_string(&mut text)?;
+    let mut text = Vec::new();
+    decode_text(File::open(path)?)?.take(MAX_SMALL_FILE + 1).read_to_end(&mut text)?;
     if text.len() as u64 > MAX_SMALL_FILE {
         return Err(io::Error::other("it is larger than 64 KiB"));
     }
-    Ok(text.split(['\r', '\n']).map(str::trim).filter(|line| !line.is_empty()).map(str::to_owned).collect())
+    Ok(String::from_utf8_lossy(&text)
+        .split(['\r', '\n'])
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .map(str::to_owned)
+        .collect())
 }

@@ -70,6 +70,11 @@ impl Damage {
         Self { place: Some((kind.to_owned(), stream.to_string(), sequence)), cause: cause.to_string() }
     }
 
+    /// Another fault in the same place.
+    pub fn because(self, cause: impl ToString) -> Self {
+        Self { cause: cause.to_string(), ..self }
+    }
+
     pub fn general(cause: impl ToString) -> Self {
         Self { place: None, cause: cause.to_string() }
     }

@@ -29,3 +29,9 @@ pub fn command_list() -> Vec<String> {
     }
     Cli::command().get_subcommands().flat_map(leaves).collect()
 }
+
+/// The one that sqlx brings, so that the binary has no second TLS stack.
+#[allow(deprecated)]
+pub fn choose_tls_provider() {
+    let _ = rustls::crypto::ring::default_provider().install_default();
+}

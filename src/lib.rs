@@ -3,11 +3,13 @@
 //! Its interfaces are the command line and HTTP, and this library exists to build the binary. To fold
 //! the log in a program of your own, use `keyledger-aggregates`.
 
+mod audit;
 mod cli;
 mod clock;
 mod code_hasher;
 mod encoding;
 mod error;
+mod export;
 mod housekeeping;
 mod http;
 #[doc(hidden)]
@@ -15,11 +17,13 @@ pub mod internals;
 mod keys;
 mod moment;
 mod passkeys;
+mod sealing;
 mod server;
 mod service;
 mod settings;
 mod store;
 mod token;
+mod tree;
 
 #[doc(hidden)]
 pub use cli::main;

@@ -3,7 +3,7 @@
 use std::{net::SocketAddr, sync::Arc, time::Duration};
 
 use keyledger_aggregates::customer::Lifetimes;
-use tokio::net::TcpListener;
+use tokio::{net::TcpListener, sync::Semaphore};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -12,7 +12,8 @@ use crate::{
     error::{Doing, Result},
     housekeeping, http,
     passkeys::{Origins, RelyingParty},
-    service::{Refusals, Service},
+    sealing,
+    service::{LONG_READS, Refusals, Service},
     settings::{Settings, Storage},
     store::{Mode, Store},
 };
@@ -55,13 +56,16 @@ impl Server {
             lifetimes: Lifetimes { absolute: settings.session_lifetime, idle: settings.session_idle },
             hasher: CodeHasher::for_this_machine(),
             refusals,
+            long_reads: Semaphore::new(LONG_READS),
         };
         let serving =
             http::listener::serve(&listener, http::router(Arc::new(service), &settings)?, stop.clone());
-        tokio::join!(serving, stop.run_until_cancelled(housekeeping::run(&store)));
+        let background = async { tokio::join!(sealing::run(&store), housekeeping::run(&store)) };
+        tokio::join!(serving, stop.run_until_cancelled(background));
 
         let finish = async {
             let _ = recording.await;
+            let _ = store.seal().await;
             store.close().await;
         };
         let _ = tokio::time::timeout(FINISH_WITHIN, finish).await;

@@ -2,7 +2,7 @@
 
 use std::{
     net::{IpAddr, SocketAddr, ToSocketAddrs},
-    path::PathBuf,
+    path::{Path, PathBuf},
 };
 
 use clap::{Args, ValueEnum};
@@ -94,6 +94,17 @@ impl Storage {
             Some(url) => postgres("--database-url", url),
             None => Ok(Location::Sqlite(self.data_dir.join("keyledger.db"))),
         }
+    }
+
+    /// A slip in an output path must not cost the ledger or its secret.
+    pub fn refuse_to_overwrite(&self, out: &Path) -> Result<()> {
+        let own = ["keyledger.db", "keyledger.db-wal", "keyledger.db-shm", "secret"]
+            .map(|name| self.data_dir.join(name));
+        let Ok(out) = out.canonicalize() else { return Ok(()) };
+        if own.iter().chain(&self.secret_file).any(|file| file.canonicalize().is_ok_and(|file| file == out)) {
+            return Err(Error::invalid("--out", "is the ledger's own file, or its secret"));
+        }
+        Ok(())
     }
 
     pub fn secret(&self) -> Result<SecretSource> {

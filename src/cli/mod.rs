@@ -1,10 +1,14 @@
 //! The command line. Results go to stdout and all else to stderr; the exit code is 0, 1 (failed) or
 //! 2 (bad usage).
 
+mod export;
+mod ledger;
 mod output;
+mod progress;
 mod replay;
 mod serve;
 mod staff;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -23,6 +27,7 @@ Examples:
   keyledger serve --origin https://login.example.com --database-url postgres://db/keyledger
   keyledger token create --role app --name shop
   keyledger replay ada@example.com --at 2026-03-01
+  keyledger verify ada.jsonl --key keyledger.pub
 
 Each setting is also a variable: --data-dir is KEYLEDGER_DATA_DIR.";
 
@@ -44,6 +49,20 @@ pub enum Command {
     Token(staff::TokenCommand),
     /// Show an account as it was, and the events that led there
     Replay(replay::Replay),
+    /// Write events to a file, with their proofs and a checkpoint
+    Export(export::Export),
+    /// Check the database, or an export, and audit the policy
+    Verify(verify::Verify),
+    /// Seal what is committed, and print the signed checkpoint
+    Checkpoint,
+    /// Print the key that verifies checkpoints and exports
+    PublicKey,
+    /// Rebuild projections and snapshots from the log
+    Rebuild,
+    /// Close an account, for good
+    Close(ledger::Ending),
+    /// Erase a closed account's personal details
+    Erase(ledger::Ending),
 }
 
 pub fn main() -> ExitCode {
@@ -56,11 +75,23 @@ pub fn main() -> ExitCode {
 }
 
 async fn run(Cli { command, storage }: Cli) -> Result<()> {
+    let (storage, existing) = (&storage, Mode::Existing);
     match command {
-        Command::Serve(serve) => serve.run(&storage).await,
-        Command::Token(token) => token.run(&storage).await,
-        Command::Replay(replay) => {
-            with_store(&storage, Mode::Existing, async |store| replay.run(store).await).await
+        Command::Serve(serve) => serve.run(storage).await,
+        Command::Token(token) => token.run(storage).await,
+        Command::Replay(replay) => with_store(storage, existing, async |store| replay.run(store).await).await,
+        Command::Export(export) => {
+            with_store(storage, existing, async |store| export.run(storage, store).await).await
+        }
+        Command::Verify(verify) => verify.run(storage).await,
+        Command::Checkpoint => with_store(storage, existing, ledger::checkpoint).await,
+        Command::PublicKey => with_store(storage, existing, async |store| ledger::public_key(store)).await,
+        Command::Rebuild => with_store(storage, existing, ledger::rebuild).await,
+        Command::Close(ending) => {
+            with_store(storage, existing, async |store| ending.close(store).await).await
+        }
+        Command::Erase(ending) => {
+            with_store(storage, existing, async |store| ending.erase(store).await).await
         }
     }
 }

@@ -4,6 +4,7 @@
 mod codes;
 mod enrollment;
 pub mod operator;
+mod proofs;
 mod readers;
 mod refusals;
 pub mod replay;
@@ -14,8 +15,10 @@ use std::sync::Arc;
 
 use keyledger_aggregates::customer::{Action, Actor, Command, Lifetimes};
 use keyledger_projections::{Account, Context, CustomerRecord, Supplied};
+use tokio::sync::Semaphore;
 
 pub use self::{
+    proofs::LONG_READS,
     readers::{Page, Reader},
     refusals::Refusals,
     sessions::{Caller, Opened, SessionSummary},
@@ -33,6 +36,7 @@ pub struct Service {
     pub lifetimes: Lifetimes,
     pub hasher: CodeHasher,
     pub refusals: Refusals,
+    pub long_reads: Semaphore,
 }
 
 /// A ceremony, and the client's answer to it.

@@ -7,9 +7,10 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::{
+    audit::DetailsCheck,
     error::{Error, Result},
     moment,
-    store::{Flaw, Store, Stream, TimelineEntry},
+    store::{Store, Stream, TimelineEntry},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,13 +43,10 @@ pub struct Replayed {
 /// The whole stream is checked, however little of it is asked for.
 pub async fn replay(store: &Store, id: CustomerId, until: Until) -> Result<Replay> {
     let (mut stream, mut then) = (Stream::<CustomerRecord>::empty(id.0), Stream::empty(id.0));
-    let (mut events, mut missing, mut began) = (vec![], None, None);
+    let (mut events, mut details, mut began) = (vec![], DetailsCheck::default(), None);
     for record in store.history(Stream::<CustomerRecord>::KIND, id.0).await? {
         let followed = stream.follow(&store.keys, &record)?;
-        match followed.flaw {
-            Some(flaw @ Flaw::Changed(_)) => return Err(record.event.damage(flaw).into()),
-            flaw => missing = missing.or(flaw.map(|flaw| record.event.damage(flaw))),
-        }
+        details.see(&record.event, followed.flaw)?;
         let (sequence, at) = (record.event.sequence, followed.event.at);
         began = began.or(Some(at));
         let wanted = match until {
@@ -62,9 +60,7 @@ pub async fn replay(store: &Store, id: CustomerId, until: Until) -> Result<Repla
             events.push(Replayed { entry, payload: followed.event });
         }
     }
-    if let Some(damage) = missing.filter(|_| !stream.record.customer.is_erased()) {
-        return Err(damage.into());
-    }
+    details.finish()?;
 
     let (began, last) = (began.ok_or_else(|| no_customer(id))?, stream.chain.sequence);
     match until {

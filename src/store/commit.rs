@@ -225,6 +225,7 @@ impl<P: Projection> Work<'_, P> {
 
     /// Deletes all that is personal, and tells the timeline again without it.
     async fn erase(&self, write: &mut Write) -> Result<()> {
+        tables::line_up_with_erasures(write);
         for table in ["details", "sessions", "snapshots", "timeline"].into_iter().chain(tables::LOOKUPS) {
             write.add(tables::clear(table), row![self.stream.id]);
         }

@@ -3,9 +3,12 @@
 mod commit;
 mod db;
 mod history;
+mod log;
 mod projected;
 mod queries;
 mod record;
+mod scan;
+mod sequencer;
 mod sessions;
 mod setup;
 mod stream;
@@ -18,8 +21,10 @@ use self::{commit::StreamLocks, db::Db, writer::Writer};
 pub use self::{
     commit::{Change, Committed, Nonce},
     db::Location,
+    log::{Cursor, Feed},
     queries::{Listed, TimelineEntry},
-    record::Flaw,
+    record::{Chain, Flaw, Parts, StoredEvent, canonical},
+    scan::{Observer, Pages, Report, Scanned},
     sessions::{Grant, StoredSession},
     setup::{Mode, SecretSource},
     stream::Stream,

@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 use crate::{
     encoding::base64url,
     error::{Damage, Doing, Result},
+    keys::{KeyRing, Purpose},
 };
 
 pub type Hash = [u8; 32];
@@ -101,6 +102,17 @@ impl StoredEvent {
 }
 
 impl Chain {
+    /// Follows an event from the database, where it must also carry our MAC.
+    pub fn authenticate(&mut self, keys: &KeyRing, stored: &Record) -> Result<Parts, Damage> {
+        let committed = self.follow(&stored.event)?;
+        if !keys.verify(Purpose::Events, &[&self.head], &stored.mac) {
+            return Err(stored
+                .event
+                .damage("its MAC is wrong: the event was changed, or not written by keyledger"));
+        }
+        Ok(committed)
+    }
+
     /// Checks that `event` comes next, and gives its commitments to its details.
     pub fn follow(&mut self, event: &StoredEvent) -> Result<Parts, Damage> {
         if event.sequence != self.sequence + 1 {
@@ -118,8 +130,8 @@ impl Chain {
     }
 }
 
-/// How one part of the details compares with the event's commitment to it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How one part of the details compares with the event's commitment to it. The worse comes last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Flaw {
     Missing(&'static str),
     Changed(&'static str),
@@ -161,26 +173,37 @@ impl Parts {
         }
     }
 
+    /// The worst flaw among the parts.
+    pub fn flaw(&self, committed: &Self) -> Option<Flaw> {
+        self.flaws(committed).into_iter().flatten().max()
+    }
+
     /// The parts that are as committed, and the worst flaw among the rest.
     pub fn open(&self, committed: &Self) -> (Details, Option<Flaw>) {
-        fn part<T: DeserializeOwned>(
-            (name, text, found, committed): (&'static str, &Option<String>, Option<String>, &Option<String>),
-            flaw: &mut Option<Flaw>,
-        ) -> Option<T> {
-            match text {
-                _ if found == *committed => return text.as_deref().and_then(unsalted),
-                Some(_) => *flaw = Some(Flaw::Changed(name)),
-                None => *flaw = flaw.or(Some(Flaw::Missing(name))),
-            }
-            None
+        fn sound<T: DeserializeOwned>(text: &Option<String>, flaw: Option<Flaw>) -> Option<T> {
+            text.as_deref().filter(|_| flaw.is_none()).and_then(unsalted)
         }
-        let (found, mut flaw) = (self.commitments(), None);
+        let flaws @ [identity, verifier, context] = self.flaws(committed);
         let details = Details {
-            identity: part(("identity", &self.identity, found.identity, &committed.identity), &mut flaw),
-            verifier: part(("verifier", &self.verifier, found.verifier, &committed.verifier), &mut flaw),
-            context: part(("context", &self.context, found.context, &committed.context), &mut flaw),
+            identity: sound(&self.identity, identity),
+            verifier: sound(&self.verifier, verifier),
+            context: sound(&self.context, context),
         };
-        (details, flaw)
+        (details, flaws.into_iter().flatten().max())
+    }
+
+    fn flaws(&self, committed: &Self) -> [Option<Flaw>; 3] {
+        let found = self.commitments();
+        let flaw = |name, found: Option<String>, committed: &Option<String>| match found {
+            _ if found == *committed => None,
+            Some(_) => Some(Flaw::Changed(name)),
+            None => Some(Flaw::Missing(name)),
+        };
+        [
+            flaw("identity", found.identity, &committed.identity),
+            flaw("verifier", found.verifier, &committed.verifier),
+            flaw("context", found.context, &committed.context),
+        ]
     }
 }
 

@@ -57,12 +57,7 @@ impl<P: Projection> Stream<P> {
     }
 
     pub fn follow(&mut self, keys: &KeyRing, stored: &Record) -> Result<Followed<P>, Damage> {
-        let committed = self.chain.follow(&stored.event)?;
-        if !keys.verify(Purpose::Events, &[&self.chain.head], &stored.mac) {
-            return Err(stored
-                .event
-                .damage("its MAC is wrong: the event was changed, or not written by keyledger"));
-        }
+        let committed = self.chain.authenticate(keys, stored)?;
         let (event, (details, flaw)) = (stored.event.parse()?, stored.details.open(&committed));
         let entry = self.record.apply(&event, &details);
         Ok(Followed { event, details, entry, flaw })

@@ -4,6 +4,7 @@ use super::db::{
     Op,
     Type::{self, Bytes, Int, Json, Text},
     Verb::{self, Delete, Forbid, Insert, Lock, Upsert},
+    Write, row,
 };
 
 const fn op(verb: Verb, table: &'static str, columns: &'static [(&'static str, Type)]) -> Op {
@@ -32,6 +33,7 @@ pub const APPEND_EVENT: Op = op(
     ],
 );
 pub const FORBID_EVENT: Op = op(Forbid, "events", &[KIND, ("aggregate_id", Text), SEQUENCE]);
+pub const FORBID_EVENT_TYPE: Op = op(Forbid, "events", &[KIND, ("aggregate_id", Text), ("event_type", Text)]);
 pub const ADD_DETAILS: Op =
     op(Insert, "details", &[STREAM, SEQUENCE, ("identity", Text), ("verifier", Text), ("context", Text)]);
 
@@ -84,4 +86,9 @@ pub const LOOKUPS: [&str; 3] = ["handle_claims", "credential_claims", "directory
 /// Deletes all of one stream's rows in a table.
 pub const fn clear(table: &'static str) -> Op {
     op(Delete, table, &[STREAM])
+}
+
+/// An erasure and a rebuild both take this row first, so each sees all of the other or nothing.
+pub fn line_up_with_erasures(write: &mut Write) {
+    write.add(Op { verb: Lock(1), ..ADD_SETTING }, row!["erasure_lock", ""]);
 }

@@ -34,6 +34,9 @@ const MAY_NOT_ADMIT: &[&str] = &[
     "GET /v1/customers/{id}",
     "GET /v1/customers/{id}/timeline",
     "GET /v1/customers/{id}/replay",
+    "GET /v1/customers/{id}/export",
+    "GET /v1/events",
+    "GET /v1/checkpoint",
     "GET /healthz",
     "GET /readyz",
     "DELETE /v1/session",
@@ -41,7 +44,20 @@ const MAY_NOT_ADMIT: &[&str] = &[
 ];
 
 /// No command admits a customer.
-const COMMANDS: &[&str] = &["serve", "token create", "token list", "token revoke", "replay"];
+const COMMANDS: &[&str] = &[
+    "serve",
+    "token create",
+    "token list",
+    "token revoke",
+    "replay",
+    "export",
+    "verify",
+    "checkpoint",
+    "public-key",
+    "rebuild",
+    "close",
+    "erase",
+];
 
 fn set<T: ToString>(items: impl IntoIterator<Item = T>) -> BTreeSet<String> {
     items.into_iter().map(|item| item.to_string()).collect()

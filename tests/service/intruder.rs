@@ -1,10 +1,9 @@
 //! Someone who can read and write the database, but has not got the secret.
 
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 
 use crate::harness::{
-    App, Backend, Customer, Device,
+    App, Backend, Customer, Device, Forger,
     device::{b64, unb64},
 };
 
@@ -18,35 +17,6 @@ on_both_stores!(
     a_session_cannot_be_made_moved_or_prolonged,
     an_api_token_cannot_be_made_or_promoted,
 );
-
-/// Appends an event whose chain and commitments are right. Only its MAC is borrowed.
-pub async fn forge_event(app: &App, id: &str, payload: Value, verifier: Option<Value>) {
-    let last = async |column: &str| {
-        app.db.value(&format!("SELECT CAST({column} AS text) FROM events WHERE aggregate_id = '{id}' ORDER BY events.sequence DESC")).await
-    };
-    let parsed = |text: String| serde_json::from_str::<Value>(&text).unwrap();
-    let stored = json!({
-        "aggregate_id": id,
-        "aggregate_type": last("aggregate_type").await,
-        "event_type": last("event_type").await,
-        "event_version": "1",
-        "metadata": parsed(last("metadata").await),
-        "payload": parsed(last("payload").await),
-        "sequence": parsed(last("sequence").await),
-    });
-    let canonical = |value: &Value| serde_json_canonicalizer::to_string(value).unwrap();
-    let sequence = stored["sequence"].as_u64().unwrap() + 1;
-    let mut metadata = json!({ "previous": hex::encode(Sha256::digest(canonical(&stored))) });
-    if let Some(value) = verifier {
-        let salted = canonical(&json!({ "salt": "", "value": value }));
-        metadata["verifier"] = hex::encode(Sha256::digest(&salted)).into();
-        app.db.run(&format!("INSERT INTO details VALUES ('{id}', {sequence}, NULL, '{salted}', NULL)")).await;
-    }
-    let (kind, name, mac) =
-        (last("aggregate_type").await, payload["type"].as_str().unwrap(), last("mac").await);
-    let (payload, metadata) = (canonical(&payload), canonical(&metadata));
-    app.db.run(&format!("INSERT INTO events VALUES ('{kind}', '{id}', {sequence}, '{name}', '1', '{payload}', '{metadata}', '{mac}')")).await;
-}
 
 /// The same token, for another stream.
 fn repointed(token: &str, stream: &str) -> String {
@@ -92,14 +62,9 @@ async fn the_database_holds_no_token_or_code(backend: Backend) {
 async fn a_well_chained_event_adds_no_passkey(backend: Backend) {
     let app = App::start(backend).await;
     let (ada, eve) = (app.pending("ada").await, app.pending("eve").await);
-    let added = format!(
-        "SELECT CAST(payload AS text) FROM events WHERE aggregate_id = '{}' AND sequence = 2",
-        eve.id
-    );
     let device = claim_credential_of(&app, &eve, &ada).await;
     let credential = json!({ "credential": { "id": b64(&device.id), "public_key": b64(device.key.cose()) } });
-    forge_event(&app, &ada.id, serde_json::from_str(&app.db.value(&added).await).unwrap(), Some(credential))
-        .await;
+    app.forge(&Forger::WithoutTheSecret, &ada.id, app.payload(&eve.id, 2).await, Some(credential)).await;
 
     app.sign_in(&device).await.refused(503, "unavailable");
     app.db.run("DELETE FROM snapshots").await;

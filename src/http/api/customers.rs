@@ -17,7 +17,7 @@ use crate::{
     moment,
     service::{
         Reader,
-        replay::{self, Replay, Until},
+        replay::{Replay, Until},
     },
     store::Listed,
 };
@@ -117,7 +117,5 @@ async fn replay_customer(
     Id(id): Id<CustomerId>,
     Params(moment): Params<Moment>,
 ) -> Result<Json<Replay>> {
-    let until = moment.until()?;
-    app.service.read(&reader, id, Power::Replay).await?;
-    replay::replay(&app.service.store, id, until).await.map(Json)
+    app.service.replay(&reader, id, moment.until()?).await.map(Json)
 }

@@ -4,6 +4,7 @@ mod account;
 mod admission;
 mod customers;
 mod health;
+mod log;
 mod sessions;
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,7 @@ pub fn routes() -> OpenApiRouter<App> {
         .merge(account::routes())
         .merge(sessions::routes())
         .merge(customers::routes())
+        .merge(log::routes())
         .merge(health::routes())
 }
 

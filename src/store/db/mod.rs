@@ -118,6 +118,10 @@ impl Db {
         if committed { Ok(()) } else { Err(Conflict::Race.into()) }
     }
 
+    pub fn live(&self) -> Reader {
+        Reader::Live(self.clone())
+    }
+
     /// Sees nothing that commits later, and holds up no writer.
     pub async fn frozen(&self) -> Result<Reader> {
         Ok(match &self.backend {

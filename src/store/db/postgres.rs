@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use sqlx::{
-    Arguments, ConnectOptions, Connection, PgConnection, PgPool,
+    Arguments, ConnectOptions, Connection, Executor, PgConnection, PgPool,
     postgres::{PgArguments, PgConnectOptions, PgPoolOptions},
 };
 
@@ -14,6 +14,11 @@ use crate::error::{Doing, Result};
 const CONNECTIONS: u32 = 8;
 const CONNECT_WITHIN: Duration = Duration::from_secs(10);
 const TRUST_IDLE_FOR: Duration = Duration::from_secs(1);
+
+/// Every query here is meant to follow an index. Each is planned once, and a plan made while the
+/// tables were small must not scan them when they are large.
+const PLANNING: &str = "SET plan_cache_mode = force_generic_plan; SET jit = off;
+    SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_material = off";
 
 pub async fn connect(url: &str) -> Result<PgPool> {
     let options: PgConnectOptions = url.parse().doing("read --database-url")?;
@@ -30,6 +35,8 @@ pub async fn connect(url: &str) -> Result<PgPool> {
     let pool = pool.before_acquire(|connection, age| {
         Box::pin(async move { Ok(age.idle_for < TRUST_IDLE_FOR || connection.ping().await.is_ok()) })
     });
+    let pool = pool
+        .after_connect(|connection, _| Box::pin(async move { connection.execute(PLANNING).await.map(drop) }));
     Ok(pool.connect_lazy_with(options))
 }
 

@@ -61,6 +61,28 @@ impl Database {
         self.value(&format!("SELECT CAST(count(*) AS text) FROM {from}")).await.parse().unwrap()
     }
 
+    pub async fn tables(&self) -> Vec<String> {
+        let all = match self.backend {
+            Backend::Postgres => {
+                "(SELECT CAST(tablename AS text) AS name FROM pg_tables WHERE schemaname = 'public') t"
+            }
+            Backend::Sqlite => "(SELECT name FROM sqlite_schema WHERE type = 'table') t",
+        };
+        self.column(&format!("SELECT name FROM {all} WHERE name NOT LIKE 'kept%' ORDER BY name")).await
+    }
+
+    /// Copies every table, for [`Self::restore`].
+    pub async fn back_up(&self) {
+        let copy = |table: &String| format!("CREATE TABLE kept_{table} AS SELECT * FROM {table};");
+        self.run(&self.tables().await.iter().map(copy).collect::<String>()).await;
+    }
+
+    pub async fn restore(&self) {
+        let copy =
+            |table: &String| format!("DELETE FROM {table}; INSERT INTO {table} SELECT * FROM kept_{table};");
+        self.run(&self.tables().await.iter().map(copy).collect::<String>()).await;
+    }
+
     /// As the database's owner can.
     pub async fn allow_rewriting_history(&self) {
         self.run(match self.backend {

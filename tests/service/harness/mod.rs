@@ -3,6 +3,7 @@
 mod customer;
 mod database;
 pub mod device;
+mod forgery;
 
 use std::{
     path::PathBuf,
@@ -24,6 +25,7 @@ pub use self::{
     customer::Customer,
     database::{Backend, Database},
     device::Device,
+    forgery::Forger,
 };
 
 pub const MINUTE: i64 = 60;
@@ -69,7 +71,7 @@ impl App {
 
     /// An empty folder and database.
     pub async fn stopped(backend: Backend) -> Self {
-        let _ = rustls::crypto::ring::default_provider().install_default();
+        keyledger::internals::choose_tls_provider();
         let folder = TempDir::new().unwrap();
         Self {
             db: Database::create(backend, &folder.path().join("data")).await,

@@ -1,0 +1,87 @@
+//! `export`.
+
+use std::{
+    fs::File,
+    io::{self, BufWriter, Write},
+    path::{Path, PathBuf},
+};
+
+use clap::{Args, ValueEnum};
+
+use super::{output::note, progress::Progress};
+use crate::{
+    error::{Doing, Error, Result},
+    export,
+    service::operator,
+    settings::Storage,
+    store::Store,
+    tree::{Checkpoint, Keys},
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  keyledger export --customer ada@example.com --out ada.jsonl
+  keyledger export --format csv --out everything.csv";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Export {
+    /// An id or a handle [default: the whole log]
+    #[arg(long)]
+    customer: Option<String>,
+    #[arg(long, default_value = "jsonl", ignore_case = true)]
+    format: Format,
+    /// The file to write, or - for stdout
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// Include the proof that the log extends this earlier checkpoint
+    #[arg(long, value_name = "CHECKPOINT_FILE")]
+    since: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    /// With proofs, for `verify`
+    Jsonl,
+    /// For spreadsheets
+    Csv,
+}
+
+impl Export {
+    pub async fn run(self, storage: &Storage, store: &Store) -> Result<()> {
+        if self.format == Format::Csv && self.since.is_some() {
+            return Err(Error::invalid("--since", "needs --format jsonl: the CSV form has no proofs"));
+        }
+        storage.refuse_to_overwrite(&self.out)?;
+        let what = format!("write {}", self.out.display());
+        let events = if self.out == Path::new("-") {
+            self.write(store, io::stdout()).await?
+        } else if self.out.symlink_metadata().is_ok_and(|found| !found.is_file()) {
+            self.write(store, File::create(&self.out).doing(&what)?).await?
+        } else {
+            // The file appears whole or not at all, and only its owner can read it.
+            let folder =
+                self.out.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let file = tempfile::NamedTempFile::new_in(folder).map_err(|error| error.kind()).doing(&what)?;
+            let events = self.write(store, file.as_file()).await?;
+            file.as_file().sync_all().doing(&what)?;
+            file.persist(&self.out).doing(&what).map(|_| events)?
+        };
+        note(format_args!("Exported {events} events."));
+        Ok(())
+    }
+
+    async fn write(&self, store: &Store, out: impl Write + Send) -> Result<u64> {
+        let customer = match &self.customer {
+            Some(text) => Some(operator::find_customer(store, text).await?),
+            None => None,
+        };
+        let keys = Keys::parse(&store.verifier_keys()?)?;
+        let since = self.since.as_deref().map(|path| Checkpoint::read(path, &keys)).transpose()?;
+        let (out, mut progress) = (BufWriter::with_capacity(1 << 18, out), Progress::new("Exporting"));
+        match self.format {
+            Format::Jsonl => export::write_jsonl(store, customer, since.as_ref(), out, &mut progress).await,
+            Format::Csv => export::write_csv(store, customer, out, &mut progress).await,
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! A progress bar on stderr, drawn only when that is a terminal.
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::output::note;
+use crate::{
+    error::{Damage, Error, Result},
+    store::Observer,
+};
+
+const MAX_SHOWN: u64 = 100;
+
+pub struct Progress {
+    pub bar: ProgressBar,
+    problems: u64,
+}
+
+impl Progress {
+    pub fn new(doing: &'static str) -> Self {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {eta} left");
+        let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        Self { bar: bar.with_message(doing).with_finish(ProgressFinish::AndClear), problems: 0 }
+    }
+
+    /// Fails, with these words, if any problem was found.
+    pub fn finish(self, failure: &str) -> Result<()> {
+        match self.problems {
+            0 => Ok(()),
+            1 => Err(Error::Failed(format!("{failure}: 1 problem"))),
+            many => Err(Error::Failed(format!("{failure}: {many} problems"))),
+        }
+    }
+}
+
+impl Observer for Progress {
+    fn begin(&mut self, events: u64) {
+        self.bar.set_length(events);
+    }
+
+    fn advance(&mut self, events: u64) {
+        self.bar.inc(events);
+    }
+
+    fn found(&mut self, damage: Damage) {
+        self.problems += 1;
+        if self.problems <= MAX_SHOWN {
+            self.bar.suspend(|| note(damage));
+        }
+    }
+}

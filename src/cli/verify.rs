@@ -1,0 +1,116 @@
+//! `verify`.
+
+use std::{
+    fs::File,
+    path::{Path, PathBuf},
+};
+
+use clap::Args;
+
+use super::{output::print, progress::Progress, with_store};
+use crate::{
+    encoding::read_small_file,
+    error::{Doing, Error, Result},
+    export,
+    settings::Storage,
+    store::{Mode, Observer, Report, Store},
+    tree::{Checkpoint, Keys},
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  keyledger verify
+  keyledger verify --since last-month.checkpoint
+  keyledger verify ada.jsonl --key keyledger.pub";
+
+const POLICY: &str = "the policy could have produced every history";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Verify {
+    /// An export to check, with no database and no secret [default: check the database]
+    #[arg(requires = "key")]
+    file: Option<PathBuf>,
+    /// The verifier key, or a file that holds it
+    #[arg(long, requires = "file")]
+    key: Option<String>,
+    /// Also prove that the log extends this earlier checkpoint
+    #[arg(long, value_name = "CHECKPOINT_FILE")]
+    since: Option<PathBuf>,
+}
+
+impl Verify {
+    pub async fn run(self, storage: &Storage) -> Result<()> {
+        match self.file.as_deref().zip(self.key.as_deref()) {
+            Some((file, key)) => self.file(file, &keys(key)?),
+            None => with_store(storage, Mode::Existing, async |store| self.database(store).await).await,
+        }
+    }
+
+    fn file(&self, path: &Path, keys: &Keys) -> Result<()> {
+        let (since, file) = (self.since(keys)?, File::open(path).doing(format!("open {}", path.display()))?);
+        let progress = Progress::new("Verifying");
+        progress.bar.set_length(file.metadata().map_or(0, |about| about.len()));
+        let checked = export::check_file(progress.bar.wrap_read(file), keys, since.as_ref())?;
+        drop(progress);
+
+        let subject = checked.customer.map_or("the whole log".into(), |id| format!("customer {id}"));
+        let points = [
+            "the checkpoint and the closing statement are signed by the key",
+            "every event is chained to the one before, and is in the checkpoint's tree",
+            "every detail is as its event committed to, and none is missing without an erasure",
+            POLICY,
+        ];
+        conclude(&subject, &checked.report, &points, since)
+    }
+
+    async fn database(&self, store: &Store) -> Result<()> {
+        let (since, mut progress) =
+            (self.since(&Keys::parse(&store.verifier_keys()?)?)?, Progress::new("Verifying"));
+        let report = store.verify(&mut progress).await?;
+        if let Some(earlier) = &since {
+            match store.prove_since(&report.checkpoint, earlier).await {
+                Err(Error::Damaged(damage)) => progress.found(damage),
+                outcome => drop(outcome?),
+            }
+        }
+        progress.finish("the database does not verify")?;
+
+        let points = [
+            "every event is chained to the one before, and carries this server's MAC",
+            "every event is in the Merkle tree or queued for it, and the tree holds nothing else",
+            "every detail is as its event committed to, and none is missing without an erasure",
+            "every projection matches a replay",
+            POLICY,
+        ];
+        conclude("the database", &report, &points, since)
+    }
+
+    fn since(&self, keys: &Keys) -> Result<Option<Checkpoint>> {
+        self.since.as_deref().map(|path| Checkpoint::read(path, keys)).transpose()
+    }
+}
+
+fn keys(given: &str) -> Result<Keys> {
+    if given.contains('+') && !Path::new(given).exists() {
+        return Keys::parse(&[given.to_owned()]).doing("use --key");
+    }
+    let what = format!("use the key in {given}");
+    Keys::parse(&read_small_file(Path::new(given)).doing(&what)?).doing(&what)
+}
+
+fn conclude(subject: &str, report: &Report, points: &[&str], since: Option<Checkpoint>) -> Result<()> {
+    let Report { checkpoint: Checkpoint { log, size, root }, events, streams } = report;
+    print(format_args!(
+        "Verified {subject}: {events} events in {streams} {}.",
+        if *streams == 1 { "stream" } else { "streams" }
+    ))?;
+    let since =
+        since.map(|earlier| format!("the log extends the earlier checkpoint of {} events", earlier.size));
+    points
+        .iter()
+        .copied()
+        .chain(since.as_deref())
+        .try_for_each(|point| print(format_args!("  - {point}")))?;
+    print(format_args!("Checkpoint: {log}, {size} events, root {root}"))
+}

@@ -1,0 +1,281 @@
+//! Verifies an export with no database and no secret, and audits the policy on the way.
+
+use std::{
+    fs::File,
+    io::{BufReader, Read},
+    os::unix::fs::FileExt,
+};
+
+use keyledger_projections::{CustomerRecord, StaffRecord};
+use serde_json::value::RawValue;
+
+use super::{
+    format::{End, Entry, FORMAT, Header, Line, Proof, Statement, VERSION},
+    lines::Lines,
+};
+use crate::{
+    audit::{Audited, DetailsCheck},
+    error::{Damage, Doing, Error, Result},
+    store::{Chain, Parts, Report, StoredEvent, Stream, canonical},
+    tree::{self, Checkpoint, Frontier, Keys, Node},
+};
+
+const READ: &str = "read the export";
+const SORT: &str = "sort the leaves in a temporary file";
+
+pub struct Checked {
+    pub report: Report,
+    /// `None` for the whole log.
+    pub customer: Option<String>,
+}
+
+struct Check {
+    header: Header,
+    checkpoint: Checkpoint,
+    statement: Statement,
+    stream: Option<StreamCheck>,
+    /// For the whole log: the leaves by position, on disk so that memory stays flat.
+    leaves: Option<File>,
+}
+
+struct StreamCheck {
+    chain: Chain,
+    details: DetailsCheck,
+    saw_details: bool,
+    customer: <CustomerRecord as Audited>::Audit,
+    staff: <StaffRecord as Audited>::Audit,
+    last: Option<(u64, StoredEvent)>,
+}
+
+pub fn check_file(source: impl Read, keys: &Keys, since: Option<&Checkpoint>) -> Result<Checked> {
+    let mut lines = Lines::new(source).doing(READ)?;
+    let mut check = Check::begin(header(lines.next().doing(READ)?)?, keys)?;
+    loop {
+        let Some((number, line)) = lines.next().doing(READ)? else {
+            return Err(check.here("the file is cut short: its signed statement is missing").into());
+        };
+        match serde_json::from_str(line) {
+            Ok(Line::Entry(entry)) => check.entry(entry)?,
+            Ok(Line::End(end)) => check.end(&end)?,
+            Ok(Line::Statement(note)) => break check.statement(&note, keys)?,
+            Ok(Line::Header(_)) => {
+                return Err(check.here(format!("line {number} is a second header")).into());
+            }
+            Err(error) => {
+                return Err(check.here(format!("line {number} was changed or cut short: {error}")).into());
+            }
+        }
+    }
+    if let Some((number, _)) = lines.next().doing(READ)? {
+        return Err(Damage::general(format!("line {number} stands after the signed statement")).into());
+    }
+    check.finish(since)
+}
+
+fn header(line: Option<(u64, &str)>) -> Result<Header> {
+    let refuse = |cause: &str| Err(Error::Failed(format!("the file is not a keyledger export: {cause}")));
+    let Some((_, line)) = line else { return refuse("it is empty") };
+    let loosely: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
+    match (serde_json::from_str(line), &loosely["header"]) {
+        (_, header) if header["format"] == FORMAT && header["version"] != VERSION => Err(Error::Failed(
+            format!("the export has version {}, and this release reads version {VERSION}", header["version"]),
+        )),
+        (Ok(Line::Header(header)), _) if header.format == FORMAT => Ok(header),
+        _ if line.starts_with("position,") => {
+            refuse("the CSV form has no proofs; export with --format jsonl")
+        }
+        _ => refuse("its first line is not an export's header"),
+    }
+}
+
+impl Check {
+    fn begin(header: Header, keys: &Keys) -> Result<Self> {
+        let (checkpoint, mut statement) = (Checkpoint::open(&header.checkpoint, keys)?, Statement::default());
+        statement.header(&header)?;
+        let leaves = header.customer.is_none().then(tempfile::tempfile).transpose().doing(SORT)?;
+        Ok(Self { header, checkpoint, statement, stream: None, leaves })
+    }
+
+    /// Names the place that the file has come to.
+    fn here(&self, cause: impl ToString) -> Damage {
+        match (self.stream.as_ref().and_then(|stream| stream.last.as_ref()), &self.header.customer) {
+            (Some((_, last)), _) => Damage::at(&last.kind, &last.stream, last.sequence + 1, cause),
+            (None, Some(customer)) => {
+                Damage::at(Stream::<CustomerRecord>::KIND, customer, self.statement.events + 1, cause)
+            }
+            (None, None) => Damage::general(cause),
+        }
+    }
+
+    fn entry(&mut self, entry: Entry) -> Result<()> {
+        let event = stored_event(&entry)?;
+        let open = self.stream.as_ref().and_then(|stream| stream.last.as_ref()).map(|(_, last)| &last.stream);
+        if open.or(self.header.customer.as_ref()).is_some_and(|stream| *stream != event.stream) {
+            return Err(self.here("an event of another stream stands here").into());
+        }
+        let (position, leaf, place) = (entry.position, tree::leaf(&entry.hash), event.damage(""));
+        self.stream.get_or_insert_with(StreamCheck::new).follow(event, &entry)?;
+        match (&self.leaves, &entry.proof) {
+            (Some(leaves), None) if position < self.checkpoint.size => {
+                leaves.write_all_at(&leaf.0, position * 32).doing(SORT)
+            }
+            (None, Some(proof)) if self.checkpoint.includes(position, leaf, &nodes(proof)) => Ok(()),
+            _ => Err(place
+                .because("it is not in the checkpoint's tree: its position or proof is wrong")
+                .into()),
+        }
+    }
+
+    fn end(&mut self, end: &End) -> Result<()> {
+        let lacking =
+            |sequence| Damage::at(&end.aggregate_type, &end.aggregate_id, sequence, "the event is missing");
+        let stream = self.stream.take().ok_or_else(|| lacking(1))?;
+        let (_, last) = stream.last.as_ref().ok_or_else(|| lacking(1))?;
+        if end.aggregate_id == last.stream && end.sequence > last.sequence {
+            return Err(lacking(last.sequence + 1).into());
+        }
+        stream.details.finish()?;
+        let erased = stream.details.is_erased();
+        if *end != End::new(last, &stream.chain.head, erased) {
+            return Err(last.damage("the stream does not end as its closing line says").into());
+        }
+        if erased && stream.saw_details {
+            return Err(last.damage("the file has details that it says were left out").into());
+        }
+        CustomerRecord::finish(&stream.customer, last)?;
+        self.statement.end(end).map(drop)
+    }
+
+    fn statement(&self, note: &str, keys: &Keys) -> Result<()> {
+        if self.stream.is_some() {
+            return Err(self.here("the stream's closing line is missing").into());
+        }
+        let signed = keys.open("the statement", note)?;
+        if signed == self.statement.text().as_bytes() {
+            return Ok(());
+        }
+        let counts = String::from_utf8_lossy(&signed).lines().skip(1).take(2).collect::<Vec<_>>().join(", ");
+        let Statement { streams, events, .. } = self.statement;
+        Err(self
+            .here(format!(
+                "the file is not what was signed ({counts}): it has streams {streams}, events {events}"
+            ))
+            .into())
+    }
+
+    fn finish(self, since: Option<&Checkpoint>) -> Result<Checked> {
+        since.map(|earlier| self.checkpoint.could_extend(earlier)).transpose()?;
+        match (&self.leaves, since, &self.header.since) {
+            (Some(leaves), ..) => self.check_tree(leaves, since)?,
+            (None, None, _) => {}
+            (None, Some(earlier), Some(given)) if given.size == earlier.size => {
+                self.checkpoint.extends(earlier, &nodes(&given.proof))?
+            }
+            (None, Some(earlier), _) if [0, self.checkpoint.size].contains(&earlier.size) => {
+                self.checkpoint.extends(earlier, &[])?
+            }
+            (None, Some(_), _) => {
+                let cause = "one customer's file reaches back to a checkpoint only if it was made with `export --since` for it";
+                return Err(Error::Failed(cause.into()));
+            }
+        }
+        let Statement { events, streams, .. } = self.statement;
+        Ok(Checked {
+            report: Report { checkpoint: self.checkpoint, events, streams },
+            customer: self.header.customer,
+        })
+    }
+
+    fn check_tree(&self, leaves: &File, since: Option<&Checkpoint>) -> Result<()> {
+        let mismatch = || {
+            Damage::general(
+                "the events do not make up the checkpoint's tree: one is missing, repeated or moved",
+            )
+        };
+        if self.statement.events != self.checkpoint.size {
+            return Err(mismatch().into());
+        }
+        let (mut leaves, mut tree, mut leaf, mut fork) =
+            (BufReader::new(leaves), Frontier::default(), Node::default(), None);
+        while tree.size() < self.checkpoint.size {
+            leaves.read_exact(&mut leaf.0).map_err(|_| mismatch())?;
+            tree.push(leaf)?;
+            if let Some(earlier) = since.filter(|earlier| earlier.size == tree.size()) {
+                fork = (tree.root()? != earlier.root).then(|| earlier.forked());
+            }
+        }
+        (tree.root()? != self.checkpoint.root)
+            .then(mismatch)
+            .or(fork)
+            .map_or(Ok(()), |damage| Err(damage.into()))
+    }
+}
+
+impl StreamCheck {
+    fn new() -> Self {
+        let (chain, details, customer, staff) = Default::default();
+        Self { chain, details, saw_details: false, customer, staff, last: None }
+    }
+
+    fn follow(&mut self, event: StoredEvent, entry: &Entry) -> Result<()> {
+        let committed = Parts { verifier: None, ..self.chain.follow(&event)? };
+        if self.last.as_ref().is_some_and(|(position, _)| entry.position <= *position) {
+            return Err(event.damage("its position is not after that of the event before").into());
+        }
+        let parts = |form: fn(&RawValue) -> Result<String>| -> Result<Parts> {
+            Ok(Parts {
+                identity: entry.identity.map(form).transpose()?,
+                verifier: None,
+                context: entry.context.map(form).transpose()?,
+            })
+        };
+        let flaw = if parts(as_written)?.flaw(&committed).is_some() {
+            parts(made_canonical)?.flaw(&committed)
+        } else {
+            None
+        };
+        self.details.see(&event, flaw)?;
+        self.saw_details |= entry.identity.or(entry.context).is_some();
+        match event.kind.as_str() {
+            Stream::<CustomerRecord>::KIND => {
+                CustomerRecord::check(&mut self.customer, &event, &event.parse()?)?
+            }
+            Stream::<StaffRecord>::KIND => StaffRecord::check(&mut self.staff, &event, &event.parse()?)?,
+            _ => return Err(event.damage("this release knows no such kind of stream").into()),
+        }
+        self.last = Some((entry.position, event));
+        Ok(())
+    }
+}
+
+/// We write canonical JSON, so it is made canonical again only if some tool has since laid it out anew.
+fn stored_event(Entry { event, hash, .. }: &Entry) -> Result<StoredEvent> {
+    let mut stored = StoredEvent {
+        kind: event.aggregate_type.clone(),
+        stream: event.aggregate_id.clone(),
+        sequence: event.sequence,
+        event_type: event.event_type.clone(),
+        version: event.event_version.clone(),
+        payload: as_written(event.payload)?,
+        metadata: as_written(event.metadata)?,
+    };
+    if stored.hash() != *hash {
+        (stored.payload, stored.metadata) = (made_canonical(event.payload)?, made_canonical(event.metadata)?);
+        if stored.hash() != *hash {
+            return Err(stored.damage("the event was changed: it does not match its hash").into());
+        }
+    }
+    Ok(stored)
+}
+
+fn as_written(json: &RawValue) -> Result<String> {
+    Ok(json.get().to_owned())
+}
+
+fn made_canonical(json: &RawValue) -> Result<String> {
+    canonical(&serde_json::from_str::<serde_json::Value>(json.get()).doing(READ)?)
+}
+
+fn nodes(proof: &[Proof]) -> Vec<Node> {
+    proof.iter().map(|node| node.0).collect()
+}

@@ -1,0 +1,139 @@
+//! The lines of an export, as `docs/formats.md` sets them out. No member is unknown, so no unsigned
+//! text can ride along.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use sha2::{Digest, Sha256};
+
+use crate::{error::Result, store::canonical, tree::Node};
+
+pub const FORMAT: &str = "keyledger-export";
+pub const VERSION: u32 = 1;
+
+/// Each line is an object with one member, whose name says what it is.
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Line<'a> {
+    Header(Header),
+    #[serde(borrow)]
+    Entry(Entry<'a>),
+    End(End),
+    Statement(String),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Header {
+    pub format: String,
+    pub version: u32,
+    pub created_at: Timestamp,
+    /// Null for the whole log.
+    pub customer: Option<String>,
+    pub checkpoint: String,
+    /// That the checkpoint extends an earlier one, of this size.
+    pub since: Option<Since>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Since {
+    pub size: u64,
+    pub proof: Vec<Proof>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Entry<'a> {
+    pub position: u64,
+    #[serde(with = "hex")]
+    pub hash: [u8; 32],
+    #[serde(borrow)]
+    pub event: Event<'a>,
+    pub identity: Option<&'a RawValue>,
+    pub context: Option<&'a RawValue>,
+    /// Absent from an export of the whole log, which has every leaf.
+    pub proof: Option<Vec<Proof>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Event<'a> {
+    pub aggregate_id: String,
+    pub aggregate_type: String,
+    pub event_type: String,
+    pub event_version: String,
+    #[serde(borrow)]
+    pub metadata: &'a RawValue,
+    pub payload: &'a RawValue,
+    pub sequence: u64,
+}
+
+/// Where a stream ends, and which parts of its details are left out.
+#[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct End {
+    pub aggregate_id: String,
+    pub aggregate_type: String,
+    pub hash: String,
+    pub omitted: Vec<String>,
+    pub sequence: u64,
+}
+
+/// One node of a proof, in base64.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(transparent)]
+pub struct Proof(pub Node);
+
+impl Serialize for Proof {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
+impl End {
+    pub fn new(last: &crate::store::StoredEvent, hash: &[u8; 32], erased: bool) -> Self {
+        let omitted: &[&str] = if erased { &["context", "identity", "verifier"] } else { &["verifier"] };
+        Self {
+            aggregate_id: last.stream.clone(),
+            aggregate_type: last.kind.clone(),
+            hash: hex::encode(hash),
+            omitted: omitted.iter().map(ToString::to_string).collect(),
+            sequence: last.sequence,
+        }
+    }
+}
+
+/// What the operator signs at the end. It covers the header and every stream's end, and through
+/// the chains every event.
+#[derive(Default)]
+pub struct Statement {
+    pub events: u64,
+    pub streams: u64,
+    digest: Sha256,
+}
+
+impl Statement {
+    /// Gives the line, in its canonical form.
+    pub fn header(&mut self, header: &Header) -> Result<String> {
+        self.cover("header", header)
+    }
+
+    /// Gives the line, in its canonical form.
+    pub fn end(&mut self, end: &End) -> Result<String> {
+        (self.streams, self.events) = (self.streams + 1, self.events + end.sequence);
+        self.cover("end", end)
+    }
+
+    fn cover(&mut self, name: &str, value: &impl Serialize) -> Result<String> {
+        let line = format!("{{\"{name}\":{}}}\n", canonical(value)?);
+        self.digest.update(&line);
+        Ok(line)
+    }
+
+    /// Its second line is no number, so it can't pass for a checkpoint.
+    pub fn text(&self) -> String {
+        let digest = hex::encode(self.digest.clone().finalize());
+        format!("{FORMAT}/{VERSION}\nstreams {}\nevents {}\nsha256 {digest}\n", self.streams, self.events)
+    }
+}

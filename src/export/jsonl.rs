@@ -1,0 +1,143 @@
+//! Writes the JSON Lines form. Nothing is signed that has not been checked on the way.
+
+use std::io::Write;
+
+use keyledger_aggregates::CustomerId;
+use keyledger_projections::{CustomerRecord, StaffRecord};
+
+use super::format::{End, FORMAT, Header, Proof, Since, Statement, VERSION};
+use crate::{
+    audit::DetailsCheck,
+    error::{Damage, Doing, Result},
+    store::{Chain, Observer, Pages, Scanned, Store, Stream},
+    tree::{self, Checkpoint, Node},
+};
+
+const WRITE: &str = "write the export";
+
+struct Writer<'a, W> {
+    store: &'a Store,
+    out: W,
+    checkpoint: Checkpoint,
+    with_proofs: bool,
+    statement: Statement,
+    chain: Chain,
+    details: DetailsCheck,
+    /// The end of the stream under way, as far as it is sealed.
+    end: Option<End>,
+}
+
+/// Gives the number of events.
+pub async fn write_jsonl(
+    store: &Store,
+    customer: Option<CustomerId>,
+    since: Option<&Checkpoint>,
+    out: impl Write + Send,
+    observer: &mut impl Observer,
+) -> Result<u64> {
+    let view = store.sealed_view().await?;
+    let checkpoint = view.checkpoint.clone();
+    observer.begin(checkpoint.size);
+    let (statement, chain, details) = Default::default();
+    let mut writer = Writer {
+        store,
+        out,
+        checkpoint,
+        with_proofs: customer.is_some(),
+        statement,
+        chain,
+        details,
+        end: None,
+    };
+    writer.header(customer, since).await?;
+
+    let mut pages = view.pages(Stream::<CustomerRecord>::KIND, customer.map(|id| id.0));
+    writer.streams(&mut pages, observer).await?;
+    if customer.is_none() {
+        writer.streams(&mut pages.then(Stream::<StaffRecord>::KIND).await?, observer).await?;
+    }
+    writer.finish()
+}
+
+impl<W: Write> Writer<'_, W> {
+    async fn header(&mut self, customer: Option<CustomerId>, earlier: Option<&Checkpoint>) -> Result<()> {
+        let mut since = None;
+        if let Some(earlier) = earlier {
+            let proof = self.store.prove_since(&self.checkpoint, earlier).await?;
+            since = Some(Since { size: earlier.size, proof: proof.into_iter().map(Proof).collect() });
+        }
+        let header = Header {
+            format: FORMAT.into(),
+            version: VERSION,
+            created_at: self.store.now(),
+            customer: customer.map(|id| id.to_string()),
+            checkpoint: self.checkpoint.sign(&self.store.signer()?)?,
+            since,
+        };
+        self.out.write_all(self.statement.header(&header)?.as_bytes()).doing(WRITE)
+    }
+
+    async fn streams(&mut self, pages: &mut Pages, observer: &mut impl Observer) -> Result<()> {
+        while let Some(page) = pages.next().await? {
+            let proofs =
+                if self.with_proofs { self.store.prove(&self.checkpoint, &page).await? } else { vec![] };
+            for (n, row) in page.iter().enumerate() {
+                self.event(row, proofs.get(n))?;
+            }
+            observer.advance(page.len() as u64);
+        }
+        Ok(())
+    }
+
+    fn event(&mut self, row: &Scanned, proof: Option<&Vec<Node>>) -> Result<()> {
+        let (event, committed) = (&row.record.event, self.chain.authenticate(&self.store.keys, &row.record)?);
+        self.details.see(event, row.record.details.flaw(&committed))?;
+        if let Some((position, leaf)) = row.leaf {
+            if leaf != tree::leaf(&self.chain.head) {
+                return Err(event.damage("the Merkle tree has another event in its place").into());
+            }
+            self.entry(row, position, proof).doing(WRITE)?;
+            self.end = Some(End::new(event, &self.chain.head, self.details.is_erased()));
+        }
+        let Some(stream) = &row.end else { return Ok(()) };
+        stream.check_whole(event)?;
+        std::mem::take(&mut self.details).finish()?;
+        self.chain = Chain::default();
+        let Some(end) = self.end.take() else { return Ok(()) };
+        self.out.write_all(self.statement.end(&end)?.as_bytes()).doing(WRITE)
+    }
+
+    /// The event and its details go out as the very bytes that were hashed.
+    fn entry(&mut self, row: &Scanned, position: u64, proof: Option<&Vec<Node>>) -> std::io::Result<()> {
+        let (hash, event, details) =
+            (hex::encode(self.chain.head), row.record.event.to_json(), &row.record.details);
+        write!(self.out, r#"{{"entry":{{"position":{position},"hash":"{hash}","event":{event}"#)?;
+        for (name, part) in [("identity", &details.identity), ("context", &details.context)] {
+            if let Some(part) = part {
+                write!(self.out, r#","{name}":{part}"#)?;
+            }
+        }
+        if let Some(proof) = proof {
+            write!(
+                self.out,
+                r#","proof":{}"#,
+                serde_json::json!(proof.iter().copied().map(Proof).collect::<Vec<_>>())
+            )?;
+        }
+        self.out.write_all(b"}}\n")
+    }
+
+    fn finish(mut self) -> Result<u64> {
+        let events = self.statement.events;
+        if if self.with_proofs { events == 0 } else { events != self.checkpoint.size } {
+            return Err(
+                Damage::general("the events and the Merkle tree differ; run `keyledger verify`").into()
+            );
+        }
+        let note = self.store.signer()?.sign(self.statement.text().as_bytes())?;
+        writeln!(self.out, "{}", serde_json::json!({ "statement": note }))
+            .and_then(|()| self.out.flush())
+            .doing(WRITE)?;
+        Ok(events)
+    }
+}

@@ -1,0 +1,125 @@
+//! The log itself: its checkpoint, its feed and exports.
+
+use std::{fs::File, io::Read};
+
+use axum::{
+    Json,
+    body::Body,
+    extract::State,
+    http::header,
+    response::{IntoResponse, Response},
+};
+use jiff::Timestamp;
+use keyledger_aggregates::{CustomerId, customer::Event};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::{router::OpenApiRouter, routes};
+
+use crate::{
+    error::Result,
+    http::{
+        App,
+        extract::{self, Id, Params},
+    },
+    service::Reader,
+    store::StoredEvent,
+};
+
+const CHUNK: u64 = 64 * 1024;
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::default()
+        .routes(routes!(checkpoint))
+        .routes(routes!(feed))
+        .routes(routes!(export_customer))
+}
+
+/// Read the latest checkpoint
+#[utoipa::path(get, path = "/v1/checkpoint", tag = "Log",
+    responses((status = 200, description = "A C2SP checkpoint, as a signed note", body = str)))]
+async fn checkpoint(State(app): State<App>) -> Result<String> {
+    let store = &app.service.store;
+    store.checkpoint().await?.sign(&store.signer()?)
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Polling {
+    /// The `next` of the last answer. Without it, the feed starts from the beginning.
+    after: Option<String>,
+    /// Events to a page: 100 unless given.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<u64>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Feed {
+    events: Vec<FeedEvent>,
+    /// Poll again with this as `after`, also when there were no events.
+    next: String,
+}
+
+#[derive(Serialize, ToSchema)]
+struct FeedEvent {
+    /// In the Merkle tree. It rises, with gaps where staff's events stand.
+    position: u64,
+    #[schema(format = "uuid")]
+    customer_id: String,
+    sequence: u64,
+    #[serde(rename = "type")]
+    event_type: String,
+    #[schema(value_type = String, format = DateTime)]
+    at: Timestamp,
+}
+
+/// Follow all customers' events, in order
+///
+/// For `app` and `compliance` tokens. A cursor from before a restored backup is refused.
+#[utoipa::path(get, path = "/v1/events", tag = "Log", params(Polling), security(("token" = [])),
+    responses((status = 200, description = "The next events", body = Feed)))]
+async fn feed(
+    State(app): State<App>,
+    reader: Reader,
+    Params(polling): Params<Polling>,
+) -> Result<Json<Feed>> {
+    let feed = app
+        .service
+        .feed(&reader, extract::cursor(polling.after.as_deref())?, extract::page_size(polling.limit)?)
+        .await?;
+    let event = |(position, event): (u64, StoredEvent)| {
+        let at = event.parse::<Event>()?.at;
+        Ok(FeedEvent {
+            position,
+            customer_id: event.stream,
+            sequence: event.sequence,
+            event_type: event.event_type,
+            at,
+        })
+    };
+    Ok(Json(Feed {
+        events: feed.events.into_iter().map(event).collect::<Result<_>>()?,
+        next: feed.next.to_string(),
+    }))
+}
+
+/// Export a customer's history, with its proofs
+///
+/// For `compliance` tokens. Check it with `keyledger verify FILE --key KEY`.
+#[utoipa::path(get, path = "/v1/customers/{id}/export", tag = "Log", params(("id" = String, Path, format = "uuid")),
+    security(("token" = [])),
+    responses((status = 200, description = "JSON Lines", body = str, content_type = "application/x-ndjson")))]
+async fn export_customer(State(app): State<App>, reader: Reader, Id(id): Id<CustomerId>) -> Result<Response> {
+    Ok(download(id, app.service.export(&reader, id).await?))
+}
+
+pub fn download(id: CustomerId, file: File) -> Response {
+    let chunks = std::iter::from_fn(move || {
+        let mut chunk = vec![];
+        (&file).take(CHUNK).read_to_end(&mut chunk).map(|length| (length > 0).then_some(chunk)).transpose()
+    });
+    let headers = [
+        (header::CONTENT_TYPE, "application/x-ndjson".to_owned()),
+        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{id}.jsonl\"")),
+    ];
+    (headers, Body::from_stream(futures_util::stream::iter(chunks))).into_response()
+}

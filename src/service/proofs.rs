@@ -1,0 +1,60 @@
+//! Reads that go to the log itself: exports, replays and the feed.
+
+use std::{
+    fs::File,
+    io::{BufWriter, Seek},
+    time::Duration,
+};
+
+use keyledger_aggregates::{CustomerId, staff::Power};
+
+use super::{
+    Reader, Service,
+    replay::{Replay, Until, replay},
+};
+use crate::{
+    error::{Doing, Error, Result},
+    export,
+    store::{Cursor, Feed},
+};
+
+/// Reading a whole history holds a database connection, so few may do it at once.
+pub const LONG_READS: usize = 2;
+const LONG_READ_WITHIN: Duration = Duration::from_secs(120);
+
+impl Service {
+    /// Into a temporary file, so that a slow reader holds no connection, and a failure has a status.
+    pub async fn export(&self, reader: &Reader, customer: CustomerId) -> Result<File> {
+        self.read(reader, customer, Power::Export).await?;
+        let mut file = tempfile::tempfile().doing("make a temporary file")?;
+        self.long_read(export::write_jsonl(
+            &self.store,
+            Some(customer),
+            None,
+            BufWriter::new(&file),
+            &mut vec![],
+        ))
+        .await?;
+        file.rewind().doing("read a temporary file").map(|()| file)
+    }
+
+    pub async fn replay(&self, reader: &Reader, customer: CustomerId, until: Until) -> Result<Replay> {
+        self.read(reader, customer, Power::Replay).await?;
+        self.long_read(replay(&self.store, customer, until)).await
+    }
+
+    pub async fn feed(&self, reader: &Reader, after: Option<Cursor>, limit: u64) -> Result<Feed> {
+        reader.require(Power::Feed)?;
+        self.store.feed(after, limit).await
+    }
+
+    pub(super) async fn long_read<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        let in_turn = async {
+            let _turn = self.long_reads.acquire().await;
+            work.await
+        };
+        tokio::time::timeout(LONG_READ_WITHIN, in_turn)
+            .await
+            .map_err(|_| Error::Overloaded("too many histories are being read"))?
+    }
+}

@@ -1,0 +1,107 @@
+//! Rows that belong to no event, which a walk over the events can't meet.
+
+use std::collections::HashMap;
+
+use super::Scanned;
+use crate::{
+    error::{Damage, Result},
+    store::db::{Db, Reader},
+};
+
+/// Each table, the kinds of stream that it serves, and the event that a row of it belongs to.
+type Table = (&'static str, &'static str, &'static str);
+
+const BOTH: &str = "'customer', 'staff'";
+const LEDGER: [Table; 2] = [("log", BOTH, "log.sequence"), ("details", BOTH, "details.sequence")];
+const PROJECTIONS: [Table; 6] = [
+    ("timeline", "'customer'", "timeline.sequence"),
+    ("reads", "'staff'", "reads.sequence"),
+    ("snapshots", BOTH, "1"),
+    ("handle_claims", BOTH, "1"),
+    ("credential_claims", BOTH, "1"),
+    ("directory", BOTH, "1"),
+];
+
+/// How many rows of each table the walk met. Counting a table is far quicker than searching it.
+#[derive(Default)]
+pub(super) struct Met(HashMap<&'static str, u64>);
+
+impl Met {
+    pub fn count(&mut self, page: &[Scanned]) {
+        let history = if page.first().is_some_and(|row| row.record.event.kind == "staff") {
+            "reads"
+        } else {
+            "timeline"
+        };
+        let rows = |has: fn(&Scanned) -> bool| page.iter().filter(|row| has(row)).count() as u64;
+        let mut add = |table, rows| *self.0.entry(table).or_default() += rows;
+        add("events", page.len() as u64);
+        add("log", rows(|row| row.leaf.is_some()));
+        add("details", rows(|row| !row.record.details.is_empty()));
+        add(history, rows(|row| row.entry.is_some()));
+        for end in page.iter().filter_map(|row| row.end.as_ref()) {
+            add("snapshots", end.snapshot.iter().count() as u64);
+            end.lookups.iter().for_each(|(op, _)| add(op.table, 1));
+        }
+    }
+
+    pub fn of(&self, table: &str) -> u64 {
+        self.0.get(table).copied().unwrap_or_default()
+    }
+
+    /// The first of each table's.
+    pub async fn find_strays(&self, reader: &mut Reader) -> Result<Vec<Damage>> {
+        let mut found = self.find(reader, &LEDGER).await?;
+        found.extend(self.find(reader, &PROJECTIONS).await?);
+        if self.missed_some(reader, "events").await? {
+            found
+                .push(Damage::general("the events table holds rows that belong to no customer and no staff"));
+        }
+        Ok(found)
+    }
+
+    /// If events are gone, their projections are evidence, so they stay and the loss is given back.
+    pub async fn delete_strays(&self, db: &Db) -> Result<Vec<Damage>> {
+        let lost = self.find(&mut db.live(), &LEDGER[..1]).await?;
+        for table in PROJECTIONS.iter().filter(|_| lost.is_empty()) {
+            if self.missed_some(&mut db.live(), table.0).await? {
+                db.execute(&format!("DELETE {}", strays(table)), &[]).await?;
+            }
+        }
+        Ok(lost)
+    }
+
+    async fn find(&self, reader: &mut Reader, tables: &[Table]) -> Result<Vec<Damage>> {
+        let mut found = vec![];
+        for table @ (name, _, sequence) in tables {
+            if !self.missed_some(reader, name).await? {
+                continue;
+            }
+            let kind = if *name == "log" { "aggregate_type" } else { "'stream'" };
+            let sql = format!(
+                "SELECT {kind}, stream_id, CAST({sequence} AS bigint) {} ORDER BY 2, 3 LIMIT 1",
+                strays(table)
+            );
+            if let Some((kind, stream, sequence)) = reader.one::<(String, String, i64)>(&sql, &[]).await? {
+                found.push(Damage::at(
+                    &kind,
+                    stream,
+                    sequence as u64,
+                    format!("there is no such event, yet `{name}` has a row for it"),
+                ));
+            }
+        }
+        Ok(found)
+    }
+
+    async fn missed_some(&self, reader: &mut Reader, table: &str) -> Result<bool> {
+        Ok(reader.one(&format!("SELECT count(*) FROM {table}"), &[]).await? != Some((self.of(table) as i64,)))
+    }
+}
+
+fn strays((table, kinds, sequence): &Table) -> String {
+    format!(
+        "FROM {table} WHERE NOT EXISTS (SELECT 1 FROM events e
+            WHERE e.aggregate_type IN ({kinds}) AND e.aggregate_id = {table}.stream_id AND e.sequence = {sequence})"
+    )
+}
