@@ -8,6 +8,7 @@
 mod account;
 mod customer;
 mod details;
+mod lifelines;
 mod providers;
 mod staff;
 mod timeline;
@@ -24,6 +25,7 @@ use serde::{Serialize, de::DeserializeOwned};
 pub use account::{Account, BackupCodes, OpenRecovery, Passkey};
 pub use customer::CustomerRecord;
 pub use details::{CodeDigests, Context, Credential, Details, Identity, Supplied, Verifier};
+pub use lifelines::{Lifeline, Lifelines};
 pub use staff::StaffRecord;
 
 /// An aggregate together with the details that its events carried.

@@ -47,6 +47,9 @@ pub enum Command {
     /// Create, list and revoke API tokens
     #[command(subcommand)]
     Token(staff::TokenCommand),
+    /// Invite, list and revoke the console's staff
+    #[command(subcommand)]
+    Staff(staff::StaffCommand),
     /// Show an account as it was, and the events that led there
     Replay(replay::Replay),
     /// Write events to a file, with their proofs and a checkpoint
@@ -79,6 +82,7 @@ async fn run(Cli { command, storage }: Cli) -> Result<()> {
     match command {
         Command::Serve(serve) => serve.run(storage).await,
         Command::Token(token) => token.run(storage).await,
+        Command::Staff(staff) => with_store(storage, existing, async |store| staff.run(store).await).await,
         Command::Replay(replay) => with_store(storage, existing, async |store| replay.run(store).await).await,
         Command::Export(export) => {
             with_store(storage, existing, async |store| export.run(storage, store).await).await

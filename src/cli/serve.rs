@@ -8,7 +8,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::{Layer, filter::Targets, layer::SubscriberExt, util::SubscriberInitExt};
 
-use super::output::print;
+use super::{output::print, staff::suggest_first_invitation};
 use crate::{
     clock::Clock,
     error::{Doing, Result},
@@ -25,7 +25,7 @@ pub struct Serve {
     #[arg(long, env = "KEYLEDGER_LOG_FORMAT", default_value = "text", ignore_case = true)]
     log_format: LogFormat,
 
-    /// error, warn, info, or debug for a line about every request
+    /// error, warn, info, or debug to log successful reads too
     #[arg(long, env = "KEYLEDGER_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
     log_level: LevelFilter,
 }
@@ -43,6 +43,9 @@ impl Serve {
         let stop = on_signal()?;
         tracing::info!(address = %server.address, rp_id = server.origins.rp_id, "listening");
         print(format_args!("Open {}", server.origins.home))?;
+        if let Err(error) = suggest_first_invitation(&server.store).await {
+            tracing::warn!(%error, "the staff could not be listed");
+        }
         server.run(stop).await
     }
 

@@ -13,6 +13,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
+    server::HOME_SETTING,
     service::operator,
     settings::Storage,
     store::{Mode, Store, Stream},
@@ -67,15 +68,79 @@ impl TokenCommand {
     }
 }
 
+#[derive(Subcommand)]
+pub enum StaffCommand {
+    /// Print a link that enrolls a console passkey, once, within 3 days
+    #[command(after_help = "Example:\n  keyledger staff invite --role support --name 'Front desk'")]
+    Invite {
+        #[arg(long, ignore_case = true)]
+        role: StaffRole,
+        /// Who it is for; compliance sees this beside their reads
+        #[arg(long, value_parser = Name::parse)]
+        name: Name,
+    },
+    /// List staff and open invitations
+    List,
+    /// End someone's access or invitation, at once
+    Revoke {
+        /// Their id or their name
+        member: String,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum StaffRole {
+    /// Reads accounts and timelines
+    Support,
+    /// Also replays, verifies and exports
+    Compliance,
+}
+
+impl StaffCommand {
+    pub async fn run(self, store: &Store) -> Result<()> {
+        match self {
+            Self::Invite { role, name } => {
+                let home = store.setting(HOME_SETTING).await?;
+                let home = home.ok_or_else(|| {
+                    Error::Failed("the console has no address yet; run `serve` first".into())
+                })?;
+                let role = if role == StaffRole::Support { Role::Support } else { Role::Compliance };
+                print(format_args!(
+                    "{home}/console/enroll#{}",
+                    operator::invite(store, role, name).await?.expose()
+                ))
+            }
+            Self::List => Group::People.list(store).await,
+            Self::Revoke { member } => Group::People.revoke(store, &member).await,
+        }
+    }
+}
+
+pub async fn suggest_first_invitation(store: &Store) -> Result<()> {
+    if Group::People.members(store).await?.is_empty() {
+        note("The console at /console has no staff yet. Invite the first with:");
+        note("  keyledger staff invite --role compliance --name 'Your name'");
+    }
+    Ok(())
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Group {
     Tokens,
+    People,
 }
 
 impl Group {
     async fn members(self, store: &Store) -> Result<Vec<Stream<StaffRecord>>> {
         let mut all = operator::staff(store).await?;
-        all.retain(|stream| matches!(stream.record.staff.member(), Some((_, Standing::Token))));
+        all.retain(|stream| match stream.record.staff.member() {
+            Some((_, Standing::Token)) => self == Self::Tokens,
+            _ => {
+                self == Self::People
+                    && (stream.record.staff.role().is_ok()
+                        || stream.record.staff.require_invitation(store.now()).is_ok())
+            }
+        });
         Ok(all)
     }
 
@@ -86,7 +151,8 @@ impl Group {
         }
         for stream in members {
             let role = stream.record.staff.member().map_or("", |(role, _)| role.as_str());
-            print(format_args!("{}  {role:<10}  {}", stream.id, name(&stream)))?;
+            let invited = if stream.record.staff.role().is_ok() { "" } else { "  (invited)" };
+            print(format_args!("{}  {role:<10}  {}{invited}", stream.id, name(&stream)))?;
         }
         Ok(())
     }

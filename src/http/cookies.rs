@@ -11,6 +11,7 @@ pub type SetCookie = [(HeaderName, String); 1];
 
 pub struct Cookies {
     pub customer: Cookie,
+    pub console: Cookie,
 }
 
 pub struct Cookie {
@@ -34,7 +35,10 @@ impl Cookies {
                 seconds: service.lifetimes.absolute.as_secs(),
             }
         };
-        Self { customer: cookie(TokenKind::Session, "keyledger_session") }
+        Self {
+            customer: cookie(TokenKind::Session, "keyledger_session"),
+            console: cookie(TokenKind::Console, "keyledger_console"),
+        }
     }
 
     /// A bearer token of ours settles it. Any other `Authorization` is the host app's own business.

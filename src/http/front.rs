@@ -10,7 +10,7 @@ use axum::{
 };
 use tracing::Instrument;
 
-use super::{App, source};
+use super::{App, html, problem::Problem, source};
 use crate::error::{Error, Result};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -21,16 +21,28 @@ pub async fn handle(State(app): State<App>, request: Request, next: Next) -> Res
     let matched = request.extensions().get::<MatchedPath>().cloned();
     let (route, method) = (matched.as_ref().map_or("none", MatchedPath::as_str), label(request.method()));
 
+    let (wants_page, is_routine) =
+        (wants_page(&request), request.method().is_safe() || route.ends_with("/options"));
+
     let mut response = match admit(&app, &request, route) {
         Ok(()) => next.run(request).instrument(tracing::error_span!("request", id)).await,
         Err(refusal) => refusal.into_response(),
     };
 
+    if let Some(problem) = response.extensions().get::<Problem>().filter(|_| wants_page) {
+        response = (response.status(), html::mishap(app.product(), problem)).into_response();
+    }
+
     let (status, seconds) = (response.status(), started.elapsed().as_secs_f64());
     let labels =
         [("method", method.to_owned()), ("route", route.to_owned()), ("status", status.as_str().to_owned())];
     metrics::histogram!("keyledger_request_seconds", &labels).record(seconds);
-    tracing::debug!(id, method, route, status = status.as_u16(), seconds, "request");
+    let status = status.as_u16();
+    if is_routine && status < 400 {
+        tracing::debug!(id, method, route, status, seconds, "request");
+    } else {
+        tracing::info!(id, method, route, status, seconds, "request");
+    }
 
     let headers = response.headers_mut();
     headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
@@ -54,6 +66,12 @@ fn admit(app: &App, request: &Request, route: &str) -> Result<()> {
         route,
         source::address(request.extensions(), request.headers(), &app.proxies),
     )
+}
+
+fn wants_page(request: &Request) -> bool {
+    let accepted =
+        request.headers().get(header::ACCEPT).is_some_and(|types| types.as_bytes().starts_with(b"text/html"));
+    accepted && !request.uri().path().starts_with("/v1/")
 }
 
 fn label(method: &Method) -> &'static str {

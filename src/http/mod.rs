@@ -1,12 +1,16 @@
 //! HTTP. Handlers parse and authenticate, call one use case, and hold no policy and no SQL.
 
 mod api;
+mod assets;
+mod console;
 mod cookies;
 mod extract;
 mod front;
+mod html;
 mod limits;
 pub mod listener;
 mod openapi;
+mod pages;
 mod problem;
 mod source;
 
@@ -14,6 +18,7 @@ use std::sync::Arc;
 
 use axum::{Router, middleware};
 use ipnet::IpNet;
+use utoipa_axum::router::OpenApiRouter;
 
 use self::{cookies::Cookies, limits::Limits};
 use crate::{
@@ -38,7 +43,7 @@ pub fn router(service: Arc<Service>, settings: &Settings) -> Result<Router> {
         proxies: settings.trusted_proxy.clone(),
         service,
     });
-    let routes: Router<App> = api::routes().into();
+    let routes: Router<App> = routes().into();
     Ok(routes
         .fallback(problem::no_route)
         .method_not_allowed_fallback(problem::wrong_method)
@@ -46,8 +51,13 @@ pub fn router(service: Arc<Service>, settings: &Settings) -> Result<Router> {
         .with_state(site))
 }
 
+/// Only the API's are published in the OpenAPI document.
+fn routes() -> OpenApiRouter<App> {
+    api::routes().merge(pages::routes()).merge(console::routes()).merge(assets::routes())
+}
+
 /// Every route there is, as `METHOD /path`.
 pub fn route_list() -> Vec<String> {
-    let mut document = openapi::document();
+    let mut document = routes().into_openapi();
     openapi::operations(&mut document).map(|(method, path, _)| format!("{method} {path}")).collect()
 }

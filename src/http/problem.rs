@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 
 use crate::error::{Conflict, Error};
 
-#[derive(Serialize, ToSchema)]
+#[derive(Clone, Serialize, ToSchema)]
 pub struct Problem {
     /// The status, in words.
     pub title: &'static str,
@@ -193,6 +193,7 @@ impl IntoResponse for Problem {
         if status == StatusCode::UNAUTHORIZED {
             headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
         }
+        response.extensions_mut().insert(self);
         response
     }
 }

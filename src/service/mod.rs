@@ -2,6 +2,7 @@
 //! commit whatever the aggregate decides. The API, the pages and the command line all come through here.
 
 mod codes;
+mod console;
 mod enrollment;
 pub mod operator;
 mod proofs;
@@ -18,6 +19,7 @@ use keyledger_projections::{Account, Context, CustomerRecord, Supplied};
 use tokio::sync::Semaphore;
 
 pub use self::{
+    console::{Member, Scrutiny},
     proofs::LONG_READS,
     readers::{Page, Reader},
     refusals::Refusals,
@@ -40,7 +42,7 @@ pub struct Service {
 }
 
 /// A ceremony, and the client's answer to it.
-#[derive(Debug, serde::Deserialize, utoipa::ToSchema)]
+#[derive(Debug, serde::Deserialize)]
 pub struct Answered {
     /// As the options call gave it.
     pub ceremony: String,

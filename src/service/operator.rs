@@ -20,6 +20,10 @@ pub async fn create_token(store: &Store, role: Role, name: Name) -> Result<Token
     begin_staff_stream(store, TokenKind::Api, staff::Action::CreateToken(role), name).await
 }
 
+pub async fn invite(store: &Store, role: Role, name: Name) -> Result<Token> {
+    begin_staff_stream(store, TokenKind::Invitation, staff::Action::Invite(role), name).await
+}
+
 async fn begin_staff_stream(
     store: &Store,
     kind: TokenKind,

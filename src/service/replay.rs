@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 use keyledger_aggregates::{CustomerId, customer::Event};
-use keyledger_projections::{Account, CustomerRecord, Entry};
+use keyledger_projections::{Account, CustomerRecord, Entry, Lifelines};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -31,6 +31,12 @@ pub struct Replay {
     /// What led there, oldest first.
     #[serde(skip)]
     pub events: Vec<Replayed>,
+    /// Of the whole history, past the chosen moment too.
+    #[serde(skip)]
+    pub lifelines: Lifelines,
+    /// The whole history's last sequence.
+    #[serde(skip)]
+    pub last: u64,
 }
 
 #[derive(Serialize)]
@@ -44,10 +50,12 @@ pub struct Replayed {
 pub async fn replay(store: &Store, id: CustomerId, until: Until) -> Result<Replay> {
     let (mut stream, mut then) = (Stream::<CustomerRecord>::empty(id.0), Stream::empty(id.0));
     let (mut events, mut details, mut began) = (vec![], DetailsCheck::default(), None);
+    let mut lifelines = Lifelines::default();
     for record in store.history(Stream::<CustomerRecord>::KIND, id.0).await? {
         let followed = stream.follow(&store.keys, &record)?;
         details.see(&record.event, followed.flaw)?;
         let (sequence, at) = (record.event.sequence, followed.event.at);
+        lifelines.apply(&followed.event, &stream.record);
         began = began.or(Some(at));
         let wanted = match until {
             Until::Now => true,
@@ -76,6 +84,8 @@ pub async fn replay(store: &Store, id: CustomerId, until: Until) -> Result<Repla
             at: then.record.customer.last_event_at(),
             account: then.account(),
             events,
+            lifelines,
+            last,
         }),
     }
 }

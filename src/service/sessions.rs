@@ -89,7 +89,11 @@ impl Service {
         now: Timestamp,
     ) -> Option<Scope> {
         let scope = stream.record.customer.scope(stored.session).ok()?;
-        (now < stored.expires_at && !self.lifetimes.is_idle(scope, stored.last_seen_at, now)).then_some(scope)
+        self.is_current(stored, scope, now).then_some(scope)
+    }
+
+    pub(super) fn is_current(&self, stored: StoredSession, scope: Scope, now: Timestamp) -> bool {
+        now < stored.expires_at && !self.lifetimes.is_idle(scope, stored.last_seen_at, now)
     }
 
     /// A database that takes no writes is no reason to refuse a good session.

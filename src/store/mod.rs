@@ -22,7 +22,7 @@ pub use self::{
     commit::{Change, Committed, Nonce},
     db::Location,
     log::{Cursor, Feed},
-    queries::{Listed, TimelineEntry},
+    queries::{Listed, Read, TimelineEntry},
     record::{Chain, Flaw, Parts, StoredEvent, canonical},
     scan::{Observer, Pages, Report, Scanned},
     sessions::{Grant, StoredSession},

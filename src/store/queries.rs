@@ -28,6 +28,13 @@ pub struct TimelineEntry {
     pub summary: String,
 }
 
+/// One read of a customer, by a member of staff or a token.
+pub struct Read {
+    pub by: StaffId,
+    pub at: Timestamp,
+    pub what: String,
+}
+
 impl Store {
     /// Customers whose handle begins so, in the handles' order, from after the customer `after`.
     pub async fn search(
@@ -79,6 +86,17 @@ impl Store {
             summary,
         };
         Ok(self.db.all(&sql, &row![id.0, before, limit]).await?.into_iter().map(entry).collect())
+    }
+
+    /// Newest first.
+    pub async fn reads_of(&self, customer: CustomerId, limit: u64) -> Result<Vec<Read>> {
+        let sql = "SELECT stream_id, at, what FROM reads WHERE customer_id = $1 ORDER BY at DESC LIMIT $2";
+        let read = |(by, at, what): (String, _, _)| Read {
+            by: by.parse().unwrap_or_default(),
+            at: from_millis(at),
+            what,
+        };
+        Ok(self.db.all(sql, &row![customer.0, limit]).await?.into_iter().map(read).collect())
     }
 
     /// Every member of staff and API token there has been.

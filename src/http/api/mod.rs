@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 
+pub use self::{customers::Moment, log::download};
 use super::App;
 use crate::{service::Page, store::TimelineEntry};
 

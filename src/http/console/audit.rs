@@ -1,0 +1,141 @@
+//! Compliance's view of an account: its state at any moment, and whether its history holds.
+
+use axum::response::Response;
+use keyledger_aggregates::{CustomerId, Name, staff::Standing};
+use maud::{Markup, html};
+use serde::Deserialize;
+
+use super::{Desk, badge, customer::ways_in, lifelines};
+use crate::{
+    error::{Error, Result},
+    http::{
+        api::{Moment, download},
+        extract::{Id, Params},
+        html::{count, time},
+    },
+    service::{
+        Scrutiny,
+        replay::{Replay, Until},
+    },
+};
+
+const EVENTS_SHOWN: usize = 25;
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Choice {
+    at: String,
+    sequence: String,
+}
+
+impl Choice {
+    fn until(&self) -> Result<Until> {
+        let given = |text: &String| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
+        let sequence = given(&self.sequence).map(|text| text.parse()).transpose();
+        Moment {
+            at: given(&self.at),
+            sequence: sequence.map_err(|_| Error::invalid("sequence", "must be a number"))?,
+        }
+        .until()
+    }
+}
+
+#[utoipa::path(get, path = "/console/customers/{id}/audit")]
+pub async fn audit(desk: Desk, Id(id): Id<CustomerId>, Params(choice): Params<Choice>) -> Result<Response> {
+    let (service, reader) = (&desk.app.service, &desk.member.reader);
+    let until = choice.until();
+    let scrutiny = service.scrutinise(reader, id, until.clone().unwrap_or(Until::Now)).await?;
+    let replay = until.as_ref().and(scrutiny.replay.as_ref());
+    let content = html! {
+        (desk.heading(&scrutiny.account, true))
+        (verdict(id, &scrutiny))
+        section.card {
+            h2 { "The account at a moment" }
+            form.inline {
+                label { "Date, or date and time in UTC" input name="at" type="text" value=(choice.at) placeholder="2026-03-01 14:00" autocomplete="off"; }
+                button { "Replay" }
+            }
+            @match replay {
+                Ok(replay) => (state(replay)),
+                Err(cause) => p.problem role="alert" { "Nothing to show: " (cause) "." },
+            }
+        }
+        @if let Ok(replay) = replay {
+            section.card { h2 { "Lifetimes" } (lifelines::chart(&replay.lifelines, replay.at, service.store.now())) }
+        }
+        section.card { h2 { "Who has read this account" } (reads(&scrutiny)) }
+    };
+    Ok(desk.show("Compliance", content))
+}
+
+#[utoipa::path(get, path = "/console/customers/{id}/export")]
+pub async fn export(desk: Desk, Id(id): Id<CustomerId>) -> Result<Response> {
+    Ok(download(id, desk.app.service.export(&desk.member.reader, id).await?))
+}
+
+fn verdict(id: CustomerId, scrutiny: &Scrutiny) -> Markup {
+    match &scrutiny.verdict {
+        Ok(report) => html! {
+            div.notice.good {
+                h2 { "The history verifies" }
+                p { "Its " (count(report.events as usize, "event")) " are chained and authentic, each sealed one is proved to be in the log, and the policy could have produced them all." }
+                p { a href={ "/console/customers/" (id) "/export" } download { "Download the export" } ", to check it elsewhere with the public key." }
+            }
+        },
+        Err(damage) => html! {
+            div.notice.danger { h2 { "The history does not verify" } p { (damage) } p { "Tell an operator now, who should run " code { "keyledger verify" } "." } }
+        },
+    }
+}
+
+fn state(replay: &Replay) -> Markup {
+    let shown = replay.events.iter().rev().take(EVENTS_SHOWN);
+    html! {
+        div.columns #then {
+            div {
+                h3 { "After event " (replay.sequence) " " (badge(replay.account.status.as_str())) }
+                p.quiet { (time(replay.at)) }
+                @if let Some(recovery) = &replay.account.recovery { p.notice.warn { "A recovery was open, since " (time(recovery.opened_at)) "." } }
+                (ways_in(&replay.account))
+                div.buttons {
+                    @if replay.sequence > 1 { a.button.second href={ "?sequence=" (replay.sequence - 1) "#then" } { "Earlier" } }
+                    @if replay.sequence < replay.last {
+                        a.button.second href={ "?sequence=" (replay.sequence + 1) "#then" } { "Later" }
+                        a.button.second href="?#then" { "Now" }
+                    }
+                }
+            }
+            div {
+                h3 { "What led there" }
+                ol.timeline {
+                    @for event in shown.map(|event| &event.entry) {
+                        li {
+                            a href={ "?sequence=" (event.sequence) "#then" } { (event.sequence) ". " (event.summary) }
+                            span.quiet { (time(event.at)) }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn reads(scrutiny: &Scrutiny) -> Markup {
+    html! {
+        p.quiet { "The latest 100 reads. An export of the whole log has them all." }
+        ol.timeline {
+            @for (read, by) in &scrutiny.reads {
+                li {
+                    span {
+                        strong { bdi { (by.name.as_ref().map_or("", Name::as_str)) } }
+                        @if let Some((role, standing)) = by.staff.member() {
+                            " (" (role.as_str()) @if standing == Standing::Token { " token" } ")"
+                        }
+                        " read the " (read.what)
+                    }
+                    span.quiet { (time(read.at)) }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Support's view of an account: can this person still get in, and how?
+
+use axum::response::Response;
+use keyledger_aggregates::{
+    CustomerId,
+    customer::{Missing, Status},
+    staff::Power,
+};
+use keyledger_projections::Account;
+use maud::{Markup, html};
+use serde::Deserialize;
+
+use super::Desk;
+use crate::error::Result;
+use crate::http::{
+    extract::{Id, Params},
+    html::{self, count, time},
+};
+
+const PAGE: u64 = 25;
+
+#[derive(Deserialize)]
+pub struct View {
+    before: Option<u64>,
+    #[serde(default)]
+    routine: bool,
+}
+
+#[utoipa::path(get, path = "/console/customers/{id}")]
+pub async fn customer(
+    desk: Desk,
+    Id(id): Id<CustomerId>,
+    Params(View { before, routine }): Params<View>,
+) -> Result<Response> {
+    let stream = desk.app.service.read(&desk.member.reader, id, Power::Timeline).await?;
+    let (account, history) =
+        (stream.account(), desk.app.service.timeline(&stream, before, routine, PAGE).await?);
+    let content = html! {
+        (desk.heading(&account, false))
+        (verdict(&account))
+        @if account.status != Status::Closed {
+            div.columns {
+                section.card { h2 { "Ways in" } (ways_in(&account)) }
+                section.card { h2 { "If the caller is locked out" } (script(&account)) }
+            }
+        }
+        section.card #timeline {
+            div.heading {
+                h2 { "Timeline" }
+                a href={ "?routine=" (!routine) "#timeline" } { @if routine { "Hide" } @else { "Show" } " routine sign-ins" }
+            }
+            (html::timeline(&history, |cursor| format!("?routine={routine}&before={cursor}#timeline")))
+        }
+    };
+    Ok(desk.show("Customer", content))
+}
+
+fn usable_codes(account: &Account) -> usize {
+    if account.status == Status::Pending { 0 } else { account.backup_codes.remaining.into() }
+}
+
+fn verdict(account: &Account) -> Markup {
+    let (passkeys, codes) =
+        (account.passkeys.iter().filter(|key| !key.provisional).count(), usable_codes(account));
+    let step = |missing: &Missing| match missing {
+        Missing::SecondPasskey => "add a second passkey",
+        Missing::BackupCodes => "get backup codes",
+        Missing::BackupCodesConfirmation => "confirm the codes",
+    };
+    html! {
+        @if account.status == Status::Closed {
+            div.notice.danger { h2 { "Nobody can get in" } p { "The account is closed, and nobody can open it again." } }
+        } @else {
+            div.notice.good[account.missing.is_empty()].warn[!account.missing.is_empty()] {
+                h2 { "Can get in with " (count(passkeys, "passkey")) @if codes > 0 { " or " (count(codes, "backup code")) } }
+                @if account.missing.is_empty() { p { "Any one of them is enough, if the customer still has it." } }
+                @else { p { "Before the app opens, they must sign in and " (account.missing.iter().map(step).collect::<Vec<_>>().join(", then ")) "." } }
+            }
+        }
+        @if let Some(recovery) = &account.recovery {
+            div.notice.danger {
+                h2 { "A recovery is open" }
+                p { "A backup code was used on " (time(recovery.opened_at)) ". If the caller did not do that, they must sign in with a passkey at once and choose “This wasn't me”." }
+            }
+        }
+    }
+}
+
+pub fn ways_in(account: &Account) -> Markup {
+    let codes = &account.backup_codes;
+    html! {
+        ul.rows {
+            @for key in &account.passkeys { li { (html::passkey(key)) } }
+            li {
+                div {
+                    strong { (count(codes.remaining.into(), "unused backup code")) }
+                    @if codes.remaining > 0 {
+                        p.quiet {
+                            @if codes.confirmed { "Confirmed as saved" } @else { "Never confirmed as saved" }
+                            @if account.status == Status::Pending { ". They work only once signup is finished" }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn script(account: &Account) -> Markup {
+    html! {
+        ol.script {
+            li { "“Do you still have a phone, computer, password manager or security key that you have used with us? Any one passkey signs you in.”" }
+            @if account.passkeys.iter().any(|key| key.provisional) {
+                li { "“If you began a recovery, sign in with the new passkey that you made. It takes you back to where you stopped.”" }
+            }
+            @if usable_codes(account) > 0 {
+                li { "“Do you have your backup codes, on paper or in a file? Enter one on the recovery page. Don't read it to me, or to anyone.”" }
+            }
+            li { "“Without one of those, I'm sorry: nobody can open the account, including us. That is also what keeps others out.”" }
+        }
+        p.notice { strong { "Nobody can let them in. " } "There is no override and nobody to escalate to. Never close the account to link a new one in its place." }
+    }
+}

@@ -1,0 +1,65 @@
+//! Finding a customer.
+
+use axum::response::Response;
+use keyledger_aggregates::CustomerId;
+use maud::html;
+use serde::Deserialize;
+use url::form_urlencoded::byte_serialize;
+
+use super::{Desk, badge};
+use crate::{
+    error::{Error, Result},
+    http::extract::Params,
+};
+
+const PAGE: u64 = 25;
+
+#[derive(Deserialize)]
+pub struct Search {
+    #[serde(default)]
+    q: String,
+    after: Option<CustomerId>,
+}
+
+#[utoipa::path(get, path = "/console")]
+pub async fn search(desk: Desk, Params(Search { q, after }): Params<Search>) -> Result<Response> {
+    let found = match desk.app.service.search(&desk.member.reader, &q, after, PAGE).await {
+        Err(Error::Invalid(cause)) => Err(cause),
+        outcome => Ok(outcome?),
+    };
+    let content = html! {
+        h1 { "Find a customer" }
+        section.card {
+            form.inline role="search" action="/console" {
+                label {
+                    "Handle, its beginning, or id"
+                    input name="q" type="search" value=(q) autocomplete="off" autocapitalize="none" spellcheck="false" autofocus;
+                }
+                button { "Search" }
+            }
+            @match &found {
+                Err(cause) => p.problem role="alert" { (cause) },
+                Ok(page) if page.rows.is_empty() => p { "Nobody matches. Try the first few letters alone." },
+                Ok(page) => {
+                    ul.rows {
+                        @for row in &page.rows {
+                            li {
+                                div {
+                                    a href={ "/console/customers/" (row.id) } {
+                                        @if row.handle.is_empty() { "An erased account" } @else { bdi { (row.handle) } }
+                                    }
+                                    p.quiet { code { (row.id) } }
+                                }
+                                (badge(&row.status))
+                            }
+                        }
+                    }
+                    @if let Some(next) = &page.next {
+                        a href={ "/console?after=" (next) "&q=" (byte_serialize(q.as_bytes()).collect::<String>()) } { "More" }
+                    }
+                },
+            }
+        }
+    };
+    Ok(desk.show("Find a customer", content))
+}

@@ -1,0 +1,119 @@
+//! The frame around every page, and the pieces that customers' and staff's pages share.
+
+use axum::{
+    http::header,
+    response::{IntoResponse, Response},
+};
+use jiff::Timestamp;
+use keyledger_projections::Passkey;
+use maud::{DOCTYPE, Markup, html};
+
+use super::{Site, problem::Problem};
+use crate::{moment, service::Page, store::TimelineEntry};
+
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
+                      form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+
+pub struct Frame<'a> {
+    pub title: &'a str,
+    pub product: &'a str,
+    /// Where the name in the header leads.
+    pub home: &'a str,
+    pub script: Option<&'a str>,
+    pub wide: bool,
+    pub navigation: Markup,
+}
+
+impl Site {
+    pub(super) fn product(&self) -> &str {
+        &self.service.party.name
+    }
+}
+
+impl Frame<'_> {
+    pub fn around(self, content: Markup) -> Response {
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    meta name="robots" content="noindex";
+                    title { (self.title) " · " (self.product) }
+                    link rel="icon" href="/assets/icon.svg";
+                    link rel="stylesheet" href="/assets/base.css";
+                    link rel="stylesheet" href="/assets/parts.css";
+                    @if let Some(script) = self.script { script type="module" src={ "/assets/" (script) } {} }
+                }
+                body.wide[self.wide] {
+                    header {
+                        a.brand href=(self.home) { img src="/assets/icon.svg" alt="" width="28" height="28"; (self.product) }
+                        (self.navigation)
+                    }
+                    main {
+                        @if self.script.is_some() {
+                            noscript { p.notice.warn { "Passkeys need JavaScript. Turn it on for this site, then reload." } }
+                        }
+                        (content)
+                    }
+                }
+            }
+        };
+        ([(header::CONTENT_SECURITY_POLICY, POLICY), (header::REFERRER_POLICY, "same-origin")], page)
+            .into_response()
+    }
+}
+
+/// A problem, for someone who asked for a page.
+pub fn mishap(product: &str, Problem { title, detail, .. }: &Problem) -> Response {
+    let frame = Frame { title, product, home: "/", script: None, wide: false, navigation: html! {} };
+    frame.around(html! { section.card { h1 { (title) } p { (detail) } a href="/" { "Start again" } } })
+}
+
+/// A form that a script carries out. Whatever goes wrong is told inside it.
+pub fn action(name: &str, content: Markup) -> Markup {
+    html! { form method="post" data-action=(name) { (content) p.problem role="alert" {} } }
+}
+
+pub fn time(at: Timestamp) -> Markup {
+    html! { time datetime=(at.strftime("%FT%TZ")) { (moment::show(at)) } }
+}
+
+pub fn count(number: usize, thing: &str) -> String {
+    format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A passkey's name, and what is known of it.
+pub fn passkey(key: &Passkey) -> Markup {
+    html! {
+        div {
+            strong { bdi { (key.name) } }
+            @if key.provisional { " " span.badge.warn { "Added in the open recovery" } }
+            p.quiet {
+                @if let Some(provider) = key.provider { (provider) " · " }
+                @if key.synced { "Synced" } @else { "On one device only" }
+            }
+            p.quiet {
+                @if let Some(used) = key.last_used_at { "Last used " (time(used)) } @else { "Added " (time(key.added_at)) }
+            }
+        }
+    }
+}
+
+/// `older` gives the address of the page after a cursor.
+pub fn timeline(page: &Page<TimelineEntry>, older: impl Fn(&str) -> String) -> Markup {
+    html! {
+        ol.timeline {
+            @for entry in &page.rows {
+                li.notable[is_alarming(&entry.event_type)] { span { (entry.summary) } span.quiet { (time(entry.at)) } }
+            }
+        }
+        @if let Some(cursor) = &page.next { p { a href=(older(cursor)) { "Older events" } } }
+    }
+}
+
+fn is_alarming(event_type: &str) -> bool {
+    [".refused", ".used", ".revoked", ".restricted", ".closed"]
+        .iter()
+        .any(|ending| event_type.ends_with(ending))
+}

@@ -1,0 +1,91 @@
+//! Where a customer goes next.
+
+use axum::response::Redirect;
+use keyledger_aggregates::customer::Scope;
+use url::{Url, form_urlencoded};
+
+use super::Visit;
+use crate::passkeys::Origins;
+
+const MAX_LENGTH: usize = 4096;
+
+/// An address at a listed origin, or none.
+pub struct ReturnTo(pub Option<Url>);
+
+impl ReturnTo {
+    pub fn read(query: Option<&str>, origins: &Origins) -> Self {
+        let query = query.unwrap_or_default();
+        let given = match query.strip_prefix("return_to=") {
+            // nginx can't escape an address, so a bare one runs to the end of the query.
+            Some(bare) if bare.starts_with("http://") || bare.starts_with("https://") => Some(bare.into()),
+            _ => form_urlencoded::parse(query.as_bytes())
+                .find(|(name, _)| name == "return_to")
+                .map(|(_, value)| value),
+        };
+        let url = given
+            .filter(|given| (1..=MAX_LENGTH).contains(&given.len()))
+            .and_then(|given| Url::parse(&origins.home).ok()?.join(&given).ok());
+        let is_plain = |url: &Url| {
+            url.scheme().starts_with("http") && url.username().is_empty() && url.password().is_none()
+        };
+        Self(url.filter(|url| is_plain(url) && origins.lists(&url.origin().ascii_serialization())))
+    }
+
+    /// A path of ours, carrying this along.
+    pub fn onto(&self, path: &str) -> String {
+        let Some(url) = &self.0 else { return path.to_owned() };
+        let escaped: String = form_urlencoded::byte_serialize(url.as_str().as_bytes()).collect();
+        format!("{path}{}return_to={escaped}", if path.contains('?') { '&' } else { '?' })
+    }
+}
+
+/// Only a `full` session goes back to the host app, and not past an open recovery unseen.
+#[utoipa::path(get, path = "/continue")]
+pub async fn onward(visit: Visit) -> Redirect {
+    let Some(caller) = &visit.caller else { return Redirect::to(&visit.link("/signin")) };
+    Redirect::to(&match (caller.scope, &visit.return_to.0) {
+        (Scope::Recovery, _) => visit.link("/recover"),
+        _ if caller.stream.record.customer.recovery().is_some() => visit.link("/account"),
+        (Scope::Enroll, _) => visit.link("/signup"),
+        (Scope::Full, Some(url)) => url.to_string(),
+        (Scope::Full, None) => "/account".into(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(query: &str) -> Option<String> {
+        let listed =
+            ["https://login.example.com", "https://example.com"].map(|origin| origin.parse().unwrap());
+        ReturnTo::read(Some(query), &Origins::new(&listed, None, 0).unwrap()).0.map(String::from)
+    }
+
+    #[test]
+    fn an_address_at_a_listed_origin_is_kept_whole() {
+        for query in [
+            "return_to=https://example.com/a?b=1&c=%2F",
+            "x=1&return_to=https%3A%2F%2Fexample.com%2Fa%3Fb%3D1%26c%3D%252F",
+        ] {
+            assert_eq!(read(query).as_deref(), Some("https://example.com/a?b=1&c=%2F"));
+        }
+    }
+
+    #[test]
+    fn any_other_address_is_dropped() {
+        for address in [
+            "https://evil.example",
+            "//evil.example",
+            "/%5Cevil.example",
+            "https://example.com@evil.example",
+            "https://example.com.evil.example",
+            "http://example.com",
+            "javascript:alert(1)",
+            "blob:https://example.com/1",
+            "",
+        ] {
+            assert_eq!(read(&format!("return_to={address}")), None, "{address}");
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! `/recover`: a code, then two new passkeys, then an offer of new codes.
+
+use axum::response::Response;
+use keyledger_aggregates::customer::{MIN_PASSKEYS, Scope};
+use keyledger_projections::Account;
+use maud::{Markup, html};
+use serde::Deserialize;
+
+use super::{Visit, exact_field, steps};
+use crate::http::{
+    extract::Params,
+    html::{action, count},
+};
+
+#[derive(Deserialize)]
+pub struct Stage {
+    done: Option<String>,
+}
+
+#[utoipa::path(get, path = "/recover")]
+pub async fn recover(visit: Visit, Params(stage): Params<Stage>) -> Response {
+    let content = match &visit.caller {
+        Some(caller) if caller.scope == Scope::Recovery => enrollment(&caller.stream.account()),
+        Some(caller) if stage.done.is_some() => offer(&visit, &caller.stream.account()),
+        _ => beginning(&visit),
+    };
+    visit.show("Recover your account", content)
+}
+
+fn progress(steps_done: usize) -> Markup {
+    steps::progress(&[
+        ("Backup code", steps_done > 0),
+        ("New passkey", steps_done > 1),
+        ("Second passkey", steps_done > 2),
+    ])
+}
+
+fn beginning(visit: &Visit) -> Markup {
+    html! {
+        (progress(0))
+        section.card {
+            h1 { "Recover your account" }
+            div.notice {
+                p { "A backup code works once. You will then make " strong { "two new passkeys, which replace all your old ones" } ", so have two places ready for them, such as this device and a security key." }
+                p { "If any of your passkeys still works, " a href=(visit.link("/signin")) { "sign in with it" } " and keep your code." }
+            }
+            (action("recover", html! {
+                (exact_field("handle", "Email or user name", "username"))
+                (exact_field("code", "Backup code", "off"))
+                button { "Use this code" }
+            }))
+        }
+        section.card {
+            h2 { "No passkey and no code?" }
+            p { "Look for a passkey on an old phone or laptop, in a password manager, or on a security key. Look for the codes among your downloads and papers. If you began a recovery before, its new passkey signs you back in to it." }
+            p { "If they are all gone, the account can't be opened again: not by you, not by support, not by anyone." }
+        }
+    }
+}
+
+fn enrollment(account: &Account) -> Markup {
+    let (new, old): (Vec<_>, Vec<_>) = account.passkeys.iter().partition(|key| key.provisional);
+    html! {
+        (progress(1 + new.len()))
+        section.card {
+            @if new.is_empty() {
+                h1 { "Make a new passkey" }
+                p { "Your code was accepted. Make the first passkey now: once you have it, you can stop and come back without spending another code." }
+                @if account.backup_codes.remaining == 0 {
+                    p.notice.danger { "That was your last code. Don't sign out or close this browser before the passkey is made." }
+                }
+                (steps::add_passkey("Make a new passkey"))
+            } @else if new.len() < MIN_PASSKEYS {
+                h1 { "Add a second passkey" }
+                (steps::another_passkey("Add a second passkey"))
+            } @else {
+                h1 { "Finish the recovery" }
+                p { "Your new passkeys are ready. Finishing signs out every other device, and revokes your " (count(old.len(), "earlier passkey")) "." }
+                (action("complete-recovery", html! { button { "Finish the recovery" } }))
+            }
+        }
+    }
+}
+
+fn offer(visit: &Visit, account: &Account) -> Markup {
+    let left = usize::from(account.backup_codes.remaining);
+    html! {
+        section.card {
+            h1 { "Your account is back" }
+            p { "Only your new passkeys work now. You have " (count(left, "backup code")) " left." }
+            p {
+                @if left == 0 { "You need new ones to go on." }
+                @else { "If the sheet may have been lost or seen with your devices, replace it now." }
+            }
+            (action("issue-codes", html! {
+                div.buttons {
+                    button { "Make ten new codes" }
+                    @if left > 0 { a.button.second href=(visit.link("/continue")) { "Keep my codes" } }
+                }
+            }))
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! `/signup`: whichever step of the gate comes next, for a new account or a restricted one.
+
+use axum::response::{IntoResponse, Redirect, Response};
+use keyledger_aggregates::customer::{Missing, Scope, Status};
+use keyledger_projections::Account;
+use maud::{Markup, html};
+
+use super::{Visit, exact_field, steps};
+use crate::error::Result;
+use crate::http::html::action;
+
+#[utoipa::path(get, path = "/signup")]
+pub async fn signup(visit: Visit) -> Result<Response> {
+    Ok(match &visit.caller {
+        None => visit.show("Create an account", beginning(&visit)),
+        Some(caller) if caller.scope == Scope::Recovery => {
+            Redirect::to(&visit.link("/recover")).into_response()
+        }
+        Some(caller) => visit.show("Set up your account", next_step(&visit, &caller.stream.account())),
+    })
+}
+
+fn progress(done: [bool; 3]) -> Markup {
+    steps::progress(&[("First passkey", done[0]), ("Second passkey", done[1]), ("Backup codes", done[2])])
+}
+
+fn beginning(visit: &Visit) -> Markup {
+    html! {
+        (progress([false; 3]))
+        section.card {
+            h1 { "Create an account" }
+            div.notice.warn {
+                h2 { "Nobody can reset this account" }
+                p { "You will set up two passkeys and save ten backup codes. If you lose all of them, you lose the account for good. There is no email or text message to fall back on, and support can't let you in." }
+                p { "That is also why nobody can talk their way into it." }
+            }
+            (action("sign-up", html! {
+                (exact_field("handle", "Email or user name", "username"))
+                button { "Create my first passkey" }
+            }))
+        }
+        p.after { "Already started, or have an account? " a href=(visit.link("/signin")) { "Sign in" } }
+    }
+}
+
+fn next_step(visit: &Visit, account: &Account) -> Markup {
+    let lacks = |step| account.missing.contains(&step);
+    html! {
+        (progress([true, !lacks(Missing::SecondPasskey), !lacks(Missing::BackupCodesConfirmation)]))
+        section.card {
+            @if lacks(Missing::SecondPasskey) {
+                h1 { "Add a second passkey" }
+                (steps::another_passkey("Add a second passkey"))
+            } @else if lacks(Missing::BackupCodes) {
+                h1 { "Get your backup codes" }
+                p { "If you ever lose your passkeys, one of these ten codes lets you set up new ones. Have somewhere safe ready to keep them." }
+                (action("issue-codes", html! { button { "Show my backup codes" } }))
+            } @else if lacks(Missing::BackupCodesConfirmation) {
+                h1 { "Confirm your backup codes" }
+                (steps::confirm_codes())
+                hr;
+                p { "Didn't save them? New ones replace them all." }
+                (action("issue-codes", html! { button.second { "Show me new codes" } }))
+            } @else {
+                h1 { "You're all set" }
+                p { "Your account has its passkeys and saved backup codes, and is ready to use." }
+                a.button href=(visit.link("/continue")) { "Continue" }
+            }
+        }
+        @if account.status == Status::Restricted {
+            p.after { "Your account is on hold until it has two passkeys and saved backup codes again." }
+        } @else if account.status == Status::Pending {
+            p.after { "Your progress is saved. A signup that is untouched for 30 days is closed." }
+        }
+        @if account.status != Status::Active { p.after { a href=(visit.link("/account")) { "See your account" } } }
+    }
+}

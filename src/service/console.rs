@@ -1,0 +1,152 @@
+//! Staff's own passkeys and sessions. They live in streams of their own, so a customer's never opens
+//! the console, nor the reverse.
+
+use keyledger_aggregates::{
+    CustomerId, Name, PasskeyFault, SessionId, StaffId,
+    customer::Scope,
+    staff::{Action, Command, Power, Refusal},
+};
+use keyledger_projections::{Account, Context, StaffRecord};
+
+use super::{
+    Answered, Reader, Service, counted,
+    replay::{Replay, Until, replay},
+};
+use crate::{
+    error::{Damage, Error, Result},
+    passkeys::{Assertion, Ceremony, Options, Subject},
+    store::{Change, Read, Report, Stream},
+    token::{Token, TokenKind},
+};
+
+const READS_SHOWN: u64 = 100;
+
+/// A member of staff at the console.
+pub struct Member {
+    pub reader: Reader,
+    session: SessionId,
+}
+
+/// What compliance is shown of an account.
+pub struct Scrutiny {
+    /// As it is now.
+    pub account: Account,
+    /// A moment that can't be shown does not hide the rest.
+    pub replay: Result<Replay>,
+    pub verdict: Result<Report, Damage>,
+    /// Newest first, each with its reader.
+    pub reads: Vec<(Read, StaffRecord)>,
+}
+
+impl Service {
+    pub async fn staff_enrollment_options(&self, invitation: &str) -> Result<Options> {
+        let (token, now) = (
+            Token::parse(TokenKind::Invitation, invitation).ok_or(Refusal::InvitationSpent)?,
+            self.store.now(),
+        );
+        let stream = match self.holder(&token).await {
+            Err(Error::Unauthenticated) => Err(Refusal::InvitationSpent.into()),
+            outcome => outcome,
+        }?;
+        stream.record.staff.require_invitation(now)?;
+        // Browsers offer it beside the same person's customer passkeys, so its name tells them apart.
+        let name = format!("{} (console)", stream.record.name.as_ref().map_or("", Name::as_str));
+        let ceremony = Ceremony::begin(Subject::StaffEnroll(StaffId(stream.id)), now);
+        self.party.creation_options(&self.store.keys, &ceremony, (stream.id, &name), &[])
+    }
+
+    pub async fn enroll_staff(&self, answered: &Answered, source: Context) -> Result<Token> {
+        let ceremony = Ceremony::resume(&self.store.keys, &answered.ceremony, self.store.now())?;
+        let Subject::StaffEnroll(StaffId(id)) = ceremony.subject else { return Err(Ceremony::MISMATCH) };
+        let (new, change) = self.enrolled(&ceremony, &answered.credential, None, source)?;
+        self.open_console(&self.store.load(id).await?, Action::Enroll(new.report), change).await
+    }
+
+    pub fn staff_signin_options(&self) -> Result<Options> {
+        self.party.request_options(
+            &self.store.keys,
+            &Ceremony::begin(Subject::StaffSignIn, self.store.now()),
+            &[],
+        )
+    }
+
+    pub async fn sign_in_staff(&self, answered: &Answered, source: Context) -> Result<Token> {
+        let attempt = async {
+            let ceremony = Ceremony::resume(&self.store.keys, &answered.ceremony, self.store.now())?
+                .require(Subject::StaffSignIn)?;
+            let (assertion, unknown) =
+                (Assertion::decode(&answered.credential)?, Refusal::Passkey(PasskeyFault::Unknown));
+            let stream = self
+                .store
+                .find_by_credential::<StaffRecord>(&assertion.credential_id)
+                .await?
+                .ok_or(unknown)?;
+            let owner = (stream.id, stream.record.credential.as_ref().ok_or(unknown)?);
+            let report = self.party.verify_sign_in(&ceremony, &assertion, owner).map_err(Refusal::Passkey)?;
+            self.open_console(
+                &stream,
+                Action::SignIn(report),
+                Change { spends: vec![ceremony.nonce], ..Change::from(source) },
+            )
+            .await
+        };
+        counted("staff_signin", attempt.await)
+    }
+
+    async fn open_console(
+        &self,
+        stream: &Stream<StaffRecord>,
+        action: Action,
+        change: Change,
+    ) -> Result<Token> {
+        let grant = self.grant();
+        let command = Command { at: grant.now, action };
+        let committed =
+            self.store.execute(stream, command, &Change { grant: Some(grant.clone()), ..change }).await?;
+        Ok(committed.token(TokenKind::Console, grant)?.1)
+    }
+
+    pub async fn authenticate_staff(&self, token: &Token) -> Result<Member> {
+        let (stored, stream) =
+            self.store.session::<StaffRecord>(token).await?.ok_or(Error::Unauthenticated)?;
+        let now = self.store.now();
+        if !self.is_current(stored, Scope::Full, now) || stream.record.staff.role().is_err() {
+            return Err(Error::Unauthenticated);
+        }
+        self.touch::<StaffRecord>(token, stored, now).await;
+        Ok(Member { reader: Reader { stream }, session: stored.session.id })
+    }
+
+    pub async fn sign_out_staff(&self, member: &Member) -> Result<()> {
+        let command = Command { at: self.store.now(), action: Action::SignOut(member.session) };
+        self.store.execute(&member.reader.stream, command, &Change::default()).await.map(drop)
+    }
+
+    /// Whether a customer's history verifies, and who has read it.
+    pub async fn scrutinise(&self, reader: &Reader, customer: CustomerId, until: Until) -> Result<Scrutiny> {
+        let account = match self.read(reader, customer, Power::Replay).await {
+            Err(Error::Damaged(damage)) => {
+                return Err(Error::Forbidden(format!("the history does not verify: {damage}")));
+            }
+            outcome => outcome?.account(),
+        };
+        let replay = match self.long_read(replay(&self.store, customer, until)).await {
+            Err(cause @ (Error::NotFound(_) | Error::Damaged(_))) => Err(cause),
+            outcome => Ok(outcome?),
+        };
+        let mut found = vec![];
+        let verdict = match self.long_read(self.store.verify_customer(customer.0, &mut found)).await {
+            Err(Error::Damaged(damage)) => Err(damage),
+            outcome => Ok(outcome?),
+        };
+        let mut reads: Vec<(Read, StaffRecord)> = vec![];
+        for read in self.store.reads_of(customer, READS_SHOWN).await? {
+            let record = match reads.iter().find(|(earlier, _)| earlier.by == read.by) {
+                Some((_, known)) => known.clone(),
+                None => self.store.load(read.by.0).await?.record,
+            };
+            reads.push((read, record));
+        }
+        Ok(Scrutiny { account, replay, verdict: found.pop().map_or(verdict, Err), reads })
+    }
+}

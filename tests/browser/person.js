@@ -1,0 +1,122 @@
+// Someone at a real Chromium, with virtual authenticators, who uses the keyboard alone.
+import assert from "node:assert/strict";
+import { after } from "node:test";
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+
+const browser = await chromium.launch({ executablePath: process.env.TEST_CHROMIUM ?? "/usr/bin/chromium" });
+after(() => browser.close());
+
+/** A device's passkeys outlive its being plugged in. */
+export const device = (options) => ({ credentials: [], options: { transport: "usb", ...options } });
+export const keychain = () => device({ transport: "internal", defaultBackupEligibility: true, defaultBackupState: true });
+
+export class Person {
+  faults = [];
+
+  static async arrive(t, origin) {
+    const person = new Person();
+    const context = await browser.newContext({ baseURL: origin, permissions: ["clipboard-read", "clipboard-write"] });
+    person.page = await context.newPage();
+    person.cdp = await context.newCDPSession(person.page);
+    await person.cdp.send("WebAuthn.enable");
+    person.page.on("pageerror", (error) => person.faults.push(error.message));
+    person.page.on("console", (line) => /Content.Security.Policy/.test(line.text()) && person.faults.push(line.text()));
+    person.page.on("request", (sent) => new URL(sent.url()).hostname === "localhost" || person.faults.push(sent.url()));
+    t.after(async () => {
+      await context.close();
+      assert.deepEqual(person.faults, []);
+    });
+    return person;
+  }
+
+  /** Puts the last device away, and takes up this one. */
+  async use(next) {
+    if (this.held) {
+      this.held.credentials = await this.passkeysOnDevice();
+      await this.cdp.send("WebAuthn.removeVirtualAuthenticator", this.authenticator);
+    }
+    const options = { protocol: "ctap2", hasResidentKey: true, hasUserVerification: true, isUserVerified: true, ...next.options };
+    [this.held, this.authenticator] = [next, await this.cdp.send("WebAuthn.addVirtualAuthenticator", { options })];
+    for (const credential of next.credentials) await this.cdp.send("WebAuthn.addCredential", { ...this.authenticator, credential });
+  }
+
+  async passkeysOnDevice() {
+    return (await this.cdp.send("WebAuthn.getCredentials", this.authenticator)).credentials;
+  }
+
+  open(path) {
+    return this.page.goto(path);
+  }
+
+  async sees(text) {
+    await this.page.getByText(text).filter({ visible: true }).first().waitFor();
+    await this.page.waitForLoadState();
+  }
+
+  async tabTo(role, name) {
+    const within = (await this.page.locator("dialog[open]").count()) ? this.page.locator("dialog[open]") : this.page;
+    const target = within.getByRole(role, { name });
+    await target.first().waitFor();
+    await this.page.waitForLoadState();
+    for (let presses = 0; presses < 100; presses++) {
+      if (await target.evaluateAll((all) => all.includes(document.activeElement))) return;
+      await this.page.keyboard.press("Tab");
+    }
+    assert.fail(`the keyboard can't reach the ${role} ${name}`);
+  }
+
+  async press(name, role = "button") {
+    await this.tabTo(role, name);
+    await this.page.keyboard.press(role === "checkbox" ? "Space" : "Enter");
+  }
+
+  async type(name, text, role = "textbox") {
+    await this.tabTo(role, name);
+    await this.page.keyboard.press("Control+A");
+    await this.page.keyboard.insertText(text);
+  }
+
+  /** Checks the page as it stands: narrow and wide, light and dark. SCREENSHOTS names a folder for pictures. */
+  async inspect(name) {
+    await this.page.evaluate(axe.source);
+    for (const [width, colorScheme] of [[360, "dark"], [1280, "light"]]) {
+      await this.page.setViewportSize({ width, height: 800 });
+      await this.page.emulateMedia({ colorScheme });
+      const { violations } = await this.page.evaluate(() => window.axe.run());
+      assert.deepEqual(violations.map(({ id, nodes }) => `${name}: ${id} at ${nodes[0].html}`), []);
+      assert.ok(await this.page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), `${name} overflows at ${width}`);
+      if (process.env.SCREENSHOTS) await this.page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}-${width}.png`, fullPage: true });
+    }
+  }
+
+  async saveCodes() {
+    await this.sees("Save your backup codes");
+    const codes = await this.page.locator(".sheet li").allTextContents();
+    await this.type("Type one code", codes[4].toLowerCase());
+    await this.press("I have saved these codes", "checkbox");
+    await this.press("Confirm and continue");
+    await this.page.getByText("Save your backup codes").waitFor({ state: "hidden" });
+    return codes;
+  }
+
+  async addPasskey(next, name, button) {
+    await this.type("A name for it", name);
+    await this.use(next);
+    await Promise.all([this.page.waitForEvent("load"), this.press(button)]);
+  }
+
+  async signUp(handle) {
+    const devices = [device(), keychain()];
+    await this.use(devices[0]);
+    await this.open("/signup");
+    await this.type("Email or user name", handle);
+    await this.press("Create my first passkey");
+    await this.addPasskey(devices[1], "Phone", "Add a second passkey");
+    await this.press("Show my backup codes");
+    const codes = await this.saveCodes();
+    await this.press("Continue", "link");
+    await this.sees("Where you are signed in");
+    return { devices, codes };
+  }
+}

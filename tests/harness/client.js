@@ -1,0 +1,76 @@
+// The HTTP API, and the steps that customers take through it.
+import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
+import http from "node:http";
+import { Passkey } from "./passkey.js";
+
+const agent = new http.Agent({ keepAlive: true, timeout: 5000 });
+
+export function request(port, route, { token, body, headers } = {}) {
+  const [method, path] = route.split(" "), authorization = token && { authorization: `Bearer ${token}` };
+  return new Promise((resolve, reject) => {
+    const options = { host: "127.0.0.1", port, method, path, agent, timeout: 60_000, headers: { ...authorization, ...headers } };
+    const outgoing = http.request(options, (response) => {
+      let text = "";
+      response.setEncoding("utf8").on("data", (chunk) => (text += chunk)).on("error", reject).on("end", () => {
+        const isJson = /^application\/(problem\+)?json/.test(response.headers["content-type"]);
+        resolve({ status: response.statusCode, headers: response.headers, text, body: isJson ? JSON.parse(text) : undefined });
+      });
+    });
+    outgoing.on("timeout", () => outgoing.destroy(new Error(`${route} timed out`))).on("error", reject).end(JSON.stringify(body));
+  });
+}
+
+export function is(status, reply) {
+  assert.equal(reply.status, status, reply.text);
+  return reply.body;
+}
+
+export class Client {
+  /** `port` gives the port for each request in turn. */
+  constructor(origin, port) {
+    Object.assign(this, { origin, port });
+  }
+
+  call(route, token, body) {
+    return request(this.port(), route, { token, body });
+  }
+
+  passkey() {
+    return new Passkey(this.origin);
+  }
+
+  async options(ceremony, token, body = {}) {
+    return is(200, await this.call(`POST /v1/${ceremony}/options`, token, body));
+  }
+
+  async signUp(who, passkey) {
+    return this.call("POST /v1/signup", null, passkey.create(await this.options("signup", null, who)));
+  }
+
+  async signIn(passkey) {
+    return this.call("POST /v1/signin", null, passkey.get(await this.options("signin")));
+  }
+
+  async addPasskey(token, passkey, name) {
+    return this.call("POST /v1/passkeys", token, { ...passkey.create(await this.options("passkeys", token)), name });
+  }
+
+  recover(handle, code) {
+    return this.call("POST /v1/recovery", null, { handle, code, bearer: true });
+  }
+
+  async pending(handle = `${randomBytes(6).toString("hex")}@example.com`) {
+    const passkeys = [this.passkey()], { token, account } = is(201, await this.signUp({ handle }, passkeys[0]));
+    return { id: account.id, handle, token, passkeys };
+  }
+
+  async active(handle) {
+    const customer = await this.pending(handle), { token, passkeys } = customer;
+    passkeys.push(this.passkey());
+    is(201, await this.addPasskey(token, passkeys[1]));
+    const { codes } = is(201, await this.call("POST /v1/backup-codes", token));
+    is(200, await this.call("POST /v1/backup-codes/confirm", token, { code: codes[0], accept_no_recovery: true }));
+    return { ...customer, codes };
+  }
+}
