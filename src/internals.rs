@@ -7,7 +7,7 @@ use crate::{
     cli::{Cli, Command},
     error::{Doing, Error, Result},
 };
-pub use crate::{clock::Clock, http::route_list, server::Server};
+pub use crate::{clock::Clock, http::route_list, server::Server, webhooks::choose_tls_provider};
 
 /// What `keyledger serve` would prepare from these arguments, on the given clock.
 pub async fn prepare(arguments: &[String], clock: Clock) -> Result<Server> {
@@ -28,10 +28,4 @@ pub fn command_list() -> Vec<String> {
         if below.is_empty() { vec![name.to_owned()] } else { below }
     }
     Cli::command().get_subcommands().flat_map(leaves).collect()
-}
-
-/// The one that sqlx brings, so that the binary has no second TLS stack.
-#[allow(deprecated)]
-pub fn choose_tls_provider() {
-    let _ = rustls::crypto::ring::default_provider().install_default();
 }

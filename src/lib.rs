@@ -14,8 +14,10 @@ mod housekeeping;
 mod http;
 #[doc(hidden)]
 pub mod internals;
+mod jwt;
 mod keys;
 mod moment;
+mod monitoring;
 mod passkeys;
 mod sealing;
 mod server;
@@ -24,6 +26,7 @@ mod settings;
 mod store;
 mod token;
 mod tree;
+mod webhooks;
 
 #[doc(hidden)]
 pub use cli::main;

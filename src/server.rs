@@ -2,6 +2,7 @@
 
 use std::{net::SocketAddr, sync::Arc, time::Duration};
 
+use futures_util::future::OptionFuture;
 use keyledger_aggregates::customer::Lifetimes;
 use tokio::{net::TcpListener, sync::Semaphore};
 use tokio_util::sync::CancellationToken;
@@ -11,11 +12,13 @@ use crate::{
     code_hasher::CodeHasher,
     error::{Doing, Result},
     housekeeping, http,
+    jwt::Jwts,
     passkeys::{Origins, RelyingParty},
     sealing,
     service::{LONG_READS, Refusals, Service},
-    settings::{Settings, Storage},
+    settings::{Settings, Signup, Storage, Switch},
     store::{Mode, Store},
+    webhooks::{Receiver, Webhooks},
 };
 
 /// Where `staff invite` finds the address for its links.
@@ -28,30 +31,42 @@ pub struct Server {
     pub store: Arc<Store>,
     listener: TcpListener,
     settings: Settings,
+    webhooks: Option<Webhooks>,
 }
 
 impl Server {
     /// Does all that can fail because of a setting.
-    pub async fn prepare(storage: &Storage, settings: Settings, clock: Clock) -> Result<Self> {
+    pub async fn prepare(storage: &Storage, mut settings: Settings, clock: Clock) -> Result<Self> {
         let listener =
             TcpListener::bind(settings.listen).await.doing(format!("listen on {}", settings.listen))?;
         let address = listener.local_addr().doing("listen")?;
         let origins = Origins::new(&settings.origin, settings.rp_id.as_deref(), address.port())?;
+        settings.cookie_domain =
+            settings.cookie_domain.map(|domain| origins.cookie_domain(&domain)).transpose()?;
+        let receiver =
+            settings.webhook_url.as_deref().filter(|url| !url.is_empty()).map(Receiver::new).transpose()?;
+        let webhooks =
+            receiver.map(|receiver| Webhooks { receiver, sign_ins: settings.webhook_sign_ins == Switch::On });
 
         let store = Arc::new(storage.open(Mode::Serve, clock).await?);
         store.bind_rp_id(&origins.rp_id).await?;
         if store.setting(HOME_SETTING).await?.as_ref() != Some(&origins.home) {
             store.put_setting(HOME_SETTING, &origins.home).await?;
         }
-        Ok(Self { address, origins, store, listener, settings })
+        if webhooks.is_some() {
+            store.begin_webhooks().await?;
+        }
+        Ok(Self { address, origins, store, listener, settings, webhooks })
     }
 
     pub async fn run(self, stop: CancellationToken) -> Result<()> {
-        let Self { origins, store, listener, settings, .. } = self;
+        let Self { origins, store, listener, settings, webhooks, .. } = self;
         let (refusals, recording) = Refusals::new(store.clone());
         let recording = tokio::spawn(recording);
         let service = Service {
             store: store.clone(),
+            jwts: Jwts::new(&store.keys, &origins.home, settings.jwt_audience.as_deref())?,
+            tickets_required: settings.signup == Signup::Ticket,
             party: RelyingParty::new(settings.product_name.as_str(), origins),
             lifetimes: Lifetimes { absolute: settings.session_lifetime, idle: settings.session_idle },
             hasher: CodeHasher::for_this_machine(),
@@ -59,9 +74,10 @@ impl Server {
             long_reads: Semaphore::new(LONG_READS),
         };
         let serving =
-            http::listener::serve(&listener, http::router(Arc::new(service), &settings)?, stop.clone());
+            http::listener::serve(&listener, http::router(Arc::new(service), &settings), stop.clone());
+        let sending = OptionFuture::from(webhooks.as_ref().map(|webhooks| webhooks.run(&store, &stop)));
         let background = async { tokio::join!(sealing::run(&store), housekeeping::run(&store)) };
-        tokio::join!(serving, stop.run_until_cancelled(background));
+        tokio::join!(serving, sending, stop.run_until_cancelled(background));
 
         let finish = async {
             let _ = recording.await;

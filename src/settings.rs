@@ -61,6 +61,26 @@ pub struct Settings {
     #[arg(long, env = "KEYLEDGER_PRODUCT_NAME", value_name = "NAME", default_value = "keyledger", value_parser = Name::parse)]
     pub product_name: Name,
 
+    /// Share the session cookie with this domain and its subdomains
+    #[arg(long, env = "KEYLEDGER_COOKIE_DOMAIN", value_name = "DOMAIN")]
+    pub cookie_domain: Option<String>,
+
+    /// Who may sign up
+    #[arg(long, env = "KEYLEDGER_SIGNUP", default_value = "open", ignore_case = true)]
+    pub signup: Signup,
+
+    /// The `aud` of JWTs [default: the first origin]
+    #[arg(long, env = "KEYLEDGER_JWT_AUDIENCE", value_name = "AUDIENCE")]
+    pub jwt_audience: Option<String>,
+
+    /// Where to send customers' events, signed with KEYLEDGER_WEBHOOK_SECRET
+    #[arg(long, env = "KEYLEDGER_WEBHOOK_URL", value_name = "URL", hide_env_values = true)]
+    pub webhook_url: Option<String>,
+
+    /// Whether webhooks include sign-ins
+    #[arg(long, env = "KEYLEDGER_WEBHOOK_SIGN_INS", default_value = "off", ignore_case = true)]
+    pub webhook_sign_ins: Switch,
+
     /// How long a session lasts
     #[arg(long, env = "KEYLEDGER_SESSION_LIFETIME", value_name = "TIME", default_value = "24h", value_parser = duration)]
     pub session_lifetime: SignedDuration,
@@ -82,6 +102,14 @@ pub struct Settings {
 pub enum Switch {
     On,
     Off,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Signup {
+    /// Anyone
+    Open,
+    /// Those for whose handle the host app has vouched
+    Ticket,
 }
 
 impl Storage {
@@ -135,7 +163,7 @@ pub fn secret_variable(name: &str) -> Option<String> {
         .filter(|text| !text.is_empty())
 }
 
-fn address(text: &str) -> Result<SocketAddr, &'static str> {
+pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
     let found = text.trim().to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
     found.ok_or("give an address and a port, such as 127.0.0.1:8080")
 }

@@ -81,6 +81,14 @@ CREATE TABLE spent (
     PRIMARY KEY (expires_at, nonce)
 );
 
+-- How far webhooks have been delivered, and whether a node is sending.
+CREATE TABLE webhook (
+    id        bigint PRIMARY KEY CHECK (id = 1),
+    delivered text NOT NULL,
+    held      bigint NOT NULL,
+    beat      bigint NOT NULL
+);
+
 -- The tables from here on are projections: `keyledger rebuild` makes them again from the log.
 
 CREATE TABLE snapshots (

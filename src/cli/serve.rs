@@ -1,6 +1,6 @@
 //! `serve`.
 
-use std::io::IsTerminal;
+use std::{io::IsTerminal, net::SocketAddr};
 
 use clap::{Args, ValueEnum};
 use tokio::signal::unix::{SignalKind, signal};
@@ -12,14 +12,26 @@ use super::{output::print, staff::suggest_first_invitation};
 use crate::{
     clock::Clock,
     error::{Doing, Result},
+    monitoring,
     server::Server,
-    settings::{Settings, Storage},
+    settings::{self, Settings, Storage},
 };
 
+const EXAMPLES: &str = "\
+Examples:
+  keyledger serve
+  keyledger serve --origin https://login.example.com,https://example.com --rp-id example.com \\
+    --cookie-domain example.com --trusted-proxy 127.0.0.1 --product-name 'Example Bank'";
+
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Serve {
     #[command(flatten)]
     pub settings: Settings,
+
+    /// Where to serve Prometheus metrics; keep it off the public network
+    #[arg(long, env = "KEYLEDGER_METRICS_LISTEN", value_name = "ADDRESS", value_parser = settings::address)]
+    metrics_listen: Option<SocketAddr>,
 
     /// How to write logs, on stderr
     #[arg(long, env = "KEYLEDGER_LOG_FORMAT", default_value = "text", ignore_case = true)]
@@ -39,6 +51,9 @@ enum LogFormat {
 impl Serve {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         self.start_logging();
+        if let Some(address) = self.metrics_listen {
+            monitoring::start(address).await?;
+        }
         let server = Server::prepare(storage, self.settings, Clock::system()).await?;
         let stop = on_signal()?;
         tracing::info!(address = %server.address, rp_id = server.origins.rp_id, "listening");

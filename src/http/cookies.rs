@@ -22,12 +22,17 @@ pub struct Cookie {
 }
 
 impl Cookies {
-    pub fn new(service: &Service) -> Self {
-        let https = service.party.origins.is_https();
-        let cookie = |kind, name: &str| {
+    /// Only the customer's cookie is shared with `domain`.
+    pub fn new(service: &Service, domain: Option<&str>) -> Self {
+        let cookie = |kind, name: &str, domain: Option<&str>| {
             // Browsers take a `__Host-` cookie from this host alone, so a sibling domain can't plant one.
-            let (prefix, secure) = if https { ("__Host-", "; Secure") } else { ("", "") };
-            let attributes = format!("Path=/; HttpOnly; SameSite=Lax{secure}");
+            let (prefix, secure) = match (service.party.origins.is_https(), domain) {
+                (true, None) => ("__Host-", "; Secure"),
+                (true, Some(_)) => ("__Secure-", "; Secure"),
+                (false, _) => ("", ""),
+            };
+            let domain = domain.map(|domain| format!("; Domain={domain}")).unwrap_or_default();
+            let attributes = format!("Path=/; HttpOnly; SameSite=Lax{secure}{domain}");
             Cookie {
                 kind,
                 name: format!("{prefix}{name}"),
@@ -36,8 +41,8 @@ impl Cookies {
             }
         };
         Self {
-            customer: cookie(TokenKind::Session, "keyledger_session"),
-            console: cookie(TokenKind::Console, "keyledger_console"),
+            customer: cookie(TokenKind::Session, "keyledger_session", domain),
+            console: cookie(TokenKind::Console, "keyledger_console", None),
         }
     }
 

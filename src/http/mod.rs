@@ -4,6 +4,7 @@ mod api;
 mod assets;
 mod console;
 mod cookies;
+mod cors;
 mod extract;
 mod front;
 mod html;
@@ -22,7 +23,6 @@ use utoipa_axum::router::OpenApiRouter;
 
 use self::{cookies::Cookies, limits::Limits};
 use crate::{
-    error::Result,
     service::Service,
     settings::{Settings, Switch},
 };
@@ -36,19 +36,20 @@ pub struct Site {
 
 type App = Arc<Site>;
 
-pub fn router(service: Arc<Service>, settings: &Settings) -> Result<Router> {
+pub fn router(service: Arc<Service>, settings: &Settings) -> Router {
     let site = Arc::new(Site {
-        cookies: Cookies::new(&service),
+        cookies: Cookies::new(&service, settings.cookie_domain.as_deref()),
         limits: (settings.rate_limit == Switch::On).then(Limits::new),
         proxies: settings.trusted_proxy.clone(),
         service,
     });
     let routes: Router<App> = routes().into();
-    Ok(routes
+    routes
         .fallback(problem::no_route)
         .method_not_allowed_fallback(problem::wrong_method)
         .layer(middleware::from_fn_with_state(site.clone(), front::handle))
-        .with_state(site))
+        .layer(cors::layer(site.service.party.origins.clone()))
+        .with_state(site)
 }
 
 /// Only the API's are published in the OpenAPI document.

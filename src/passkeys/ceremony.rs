@@ -25,7 +25,7 @@ pub struct Ceremony {
 #[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Subject {
-    Signup { customer: CustomerId, handle: Handle },
+    Signup { customer: CustomerId, handle: Handle, ticket: Option<Nonce> },
     SignIn,
     StepUp(CustomerId, SessionId),
     Enroll(CustomerId, SessionId),

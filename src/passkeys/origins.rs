@@ -86,6 +86,18 @@ impl Origins {
         self.home.starts_with("https:")
     }
 
+    /// Browsers would drop a cookie for any other domain in silence, and nobody could sign in.
+    pub fn cookie_domain(&self, text: &str) -> Result<String> {
+        let (domain, home) = (domain("--cookie-domain", text)?, Url::parse(&self.home).ok());
+        match home.as_ref().and_then(Url::domain) {
+            Some(host) if host == domain || (is_within(host, &domain) && domain.contains('.')) => Ok(domain),
+            _ => Err(Error::invalid(
+                "--cookie-domain",
+                "must be the first origin's host, or a parent domain of it",
+            )),
+        }
+    }
+
     pub(super) fn urls(&self) -> Vec<Url> {
         self.all.clone()
     }

@@ -4,6 +4,7 @@
 mod codes;
 mod console;
 mod enrollment;
+mod host;
 pub mod operator;
 mod proofs;
 mod readers;
@@ -28,6 +29,7 @@ pub use self::{
 use crate::{
     code_hasher::CodeHasher,
     error::{Error, Result},
+    jwt::Jwts,
     passkeys::{Answer, RelyingParty},
     store::{Change, Store, Stream},
 };
@@ -38,6 +40,8 @@ pub struct Service {
     pub lifetimes: Lifetimes,
     pub hasher: CodeHasher,
     pub refusals: Refusals,
+    pub jwts: Jwts,
+    pub tickets_required: bool,
     pub long_reads: Semaphore,
 }
 

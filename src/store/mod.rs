@@ -3,6 +3,7 @@
 mod commit;
 mod db;
 mod history;
+mod lease;
 mod log;
 mod projected;
 mod queries;
@@ -21,6 +22,7 @@ use self::{commit::StreamLocks, db::Db, writer::Writer};
 pub use self::{
     commit::{Change, Committed, Nonce},
     db::Location,
+    lease::Lease,
     log::{Cursor, Feed},
     queries::{Listed, Read, TimelineEntry},
     record::{Chain, Flaw, Parts, StoredEvent, canonical},

@@ -19,7 +19,7 @@ async fn a_bad_request_is_told_what_is_wrong(backend: Backend) {
     let (ada, token) = (app.pending("ada").await, app.api_token("compliance"));
     let post = async |body: Vec<u8>| Reply::to(app.request("POST /v1/signup/options").body(body)).await;
     for (body, cause) in [
-        ("", "missing field `handle`"),
+        ("", "handle is missing"),
         ("[\"ada\"]", "JSON object"),
         ("{\"handle\": 7}", "handle: invalid type"),
         ("{\"handle\": \"a\"} x", "trailing"),

@@ -29,6 +29,7 @@ mod expiry;
 mod exports;
 mod feed;
 mod harness;
+mod host_app;
 mod intruder;
 mod policy;
 mod races;

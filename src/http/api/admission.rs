@@ -52,16 +52,19 @@ fn hand_over(app: &App, Opened { token, scope, account }: Opened, bearer: Option
 
 #[derive(Deserialize, ToSchema)]
 struct SignupStart {
-    /// An email address or a user name.
+    /// An email address or a user name. Needed unless there is a ticket.
     #[schema(max_length = 254)]
-    handle: String,
+    handle: Option<String>,
+    /// From `POST /v1/signup/tickets`. Needed with `--signup ticket`.
+    ticket: Option<String>,
 }
 
 /// Begin a signup
 #[utoipa::path(post, path = "/v1/signup/options", tag = "Signing up and in", request_body = SignupStart,
     responses((status = 200, description = "Options for a new passkey", body = Options)))]
 async fn signup_options(State(app): State<App>, Body(body): Body<SignupStart>) -> Result<Json<Options>> {
-    app.service.signup_options(extract::handle(&body.handle)?).await.map(Json)
+    let handle = body.handle.as_deref().map(extract::handle).transpose()?;
+    app.service.signup_options(handle, body.ticket.as_deref()).await.map(Json)
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -4,6 +4,7 @@ mod account;
 mod admission;
 mod customers;
 mod health;
+mod host;
 mod log;
 mod sessions;
 
@@ -21,6 +22,7 @@ pub fn routes() -> OpenApiRouter<App> {
         .merge(sessions::routes())
         .merge(customers::routes())
         .merge(log::routes())
+        .merge(host::routes())
         .merge(health::routes())
 }
 

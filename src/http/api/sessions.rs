@@ -31,10 +31,12 @@ struct Identity {
 ///
 /// Only a `full` session gets 200, so checking the status alone is safe.
 #[utoipa::path(get, path = "/v1/session", tag = "Sessions", security(("session" = []), ("cookie" = [])),
-    responses((status = 200, description = "Who it is", body = Identity)))]
+    responses((status = 200, description = "Who it is", body = Identity,
+        headers(("Keyledger-Customer-Id" = String, description = "The customer id again, for a proxy's forward auth")))))]
 async fn check_session(caller: Caller) -> Result<impl IntoResponse> {
     caller.scope.require_full()?;
-    Ok(Json(Identity { customer_id: caller.id().to_string(), handle: caller.handle().to_owned() }))
+    let identity = Identity { customer_id: caller.id().to_string(), handle: caller.handle().to_owned() };
+    Ok(([("keyledger-customer-id", identity.customer_id.clone())], Json(identity)))
 }
 
 /// Sign out

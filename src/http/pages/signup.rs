@@ -4,15 +4,33 @@ use axum::response::{IntoResponse, Redirect, Response};
 use keyledger_aggregates::customer::{Missing, Scope, Status};
 use keyledger_projections::Account;
 use maud::{Markup, html};
+use serde::Deserialize;
 
 use super::{Visit, exact_field, steps};
 use crate::error::Result;
-use crate::http::html::action;
+use crate::http::{extract::Params, html::action};
+
+#[derive(Deserialize)]
+pub struct Invited {
+    ticket: Option<String>,
+}
 
 #[utoipa::path(get, path = "/signup")]
-pub async fn signup(visit: Visit) -> Result<Response> {
+pub async fn signup(visit: Visit, Params(Invited { ticket }): Params<Invited>) -> Result<Response> {
+    if let Some(ticket) = ticket {
+        let handle = visit.app.service.read_ticket(&ticket).await?.handle;
+        let who = html! {
+            input type="hidden" name="ticket" value=(ticket);
+            p { "You are signing up as " strong { bdi { (handle.as_str()) } } "." }
+        };
+        return Ok(visit.show("Create an account", beginning(&visit, who)));
+    }
     Ok(match &visit.caller {
-        None => visit.show("Create an account", beginning(&visit)),
+        None if visit.app.service.tickets_required => visit.show("Create an account", by_link_only(&visit)),
+        None => visit.show(
+            "Create an account",
+            beginning(&visit, exact_field("handle", "Email or user name", "username")),
+        ),
         Some(caller) if caller.scope == Scope::Recovery => {
             Redirect::to(&visit.link("/recover")).into_response()
         }
@@ -24,7 +42,17 @@ fn progress(done: [bool; 3]) -> Markup {
     steps::progress(&[("First passkey", done[0]), ("Second passkey", done[1]), ("Backup codes", done[2])])
 }
 
-fn beginning(visit: &Visit) -> Markup {
+fn by_link_only(visit: &Visit) -> Markup {
+    html! {
+        section.card {
+            h1 { "Create an account" }
+            p { "Signing up begins in " (visit.app.product()) ", which gives you a link to this page." }
+            p { "Already started, or have an account? " a href=(visit.link("/signin")) { "Sign in" } }
+        }
+    }
+}
+
+fn beginning(visit: &Visit, who: Markup) -> Markup {
     html! {
         (progress([false; 3]))
         section.card {
@@ -35,7 +63,7 @@ fn beginning(visit: &Visit) -> Markup {
                 p { "That is also why nobody can talk their way into it." }
             }
             (action("sign-up", html! {
-                (exact_field("handle", "Email or user name", "username"))
+                (who)
                 button { "Create my first passkey" }
             }))
         }

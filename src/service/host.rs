@@ -1,0 +1,77 @@
+//! What a host app may do: vouch for a signup, end sessions, and get a JWT. None of it reaches into an account.
+
+use jiff::{SignedDuration, Timestamp};
+use keyledger_aggregates::{
+    CustomerId, Handle, StaffId,
+    customer::{Action, Actor, Refusal},
+    staff::Power,
+};
+use serde::{Deserialize, Serialize};
+
+use super::{Caller, Reader, Service, operator};
+use crate::{
+    clock::later,
+    error::{Error, Result},
+    keys::Sealed,
+    store::Nonce,
+};
+
+const TICKET_LIFETIME: SignedDuration = SignedDuration::from_mins(30);
+
+/// The host app's word for a handle. It is spent in the commit that creates the account.
+#[derive(Serialize, Deserialize)]
+pub struct Ticket {
+    pub handle: Handle,
+    pub nonce: Nonce,
+}
+
+impl Sealed for Ticket {
+    const KIND: &str = "ticket";
+}
+
+impl Service {
+    pub async fn issue_ticket(&self, app: &Reader, handle: Handle) -> Result<(String, Timestamp)> {
+        app.require(Power::SignupTickets)?;
+        self.require_free(&handle).await?;
+        let expires_at = later(self.store.now(), TICKET_LIFETIME);
+        Ok((
+            Ticket { handle, nonce: Nonce { expires_at, bytes: rand::random() } }.seal(&self.store.keys)?,
+            expires_at,
+        ))
+    }
+
+    pub async fn read_ticket(&self, text: &str) -> Result<Ticket> {
+        match Ticket::unseal(&self.store.keys, text) {
+            Some(ticket)
+                if self.store.now() < ticket.nonce.expires_at
+                    && !self.store.any_spent(&[ticket.nonce]).await? =>
+            {
+                Ok(ticket)
+            }
+            _ => Err(Error::Forbidden(
+                "the signup link was used or has expired; sign in, or ask for a new link".into(),
+            )),
+        }
+    }
+
+    pub async fn end_all_sessions(&self, app: &Reader, customer: CustomerId) -> Result<()> {
+        app.require(Power::EndSessions)?;
+        match operator::command(
+            &self.store,
+            customer,
+            Actor::App { token: StaffId(app.stream.id) },
+            Action::EndAllSessions,
+        )
+        .await
+        {
+            // A closed account has no sessions, which is what was asked for.
+            Err(Error::Refused(Refusal::Closed)) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    pub fn jwt(&self, caller: &Caller) -> Result<String> {
+        caller.scope.require_full()?;
+        Ok(self.jwts.issue(caller.id(), caller.session, caller.at))
+    }
+}

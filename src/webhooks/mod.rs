@@ -1,0 +1,128 @@
+//! Sends the feed to the host app, in order and at least once. One node sends at a time, and nothing
+//! else ever waits for it.
+
+mod receiver;
+
+use std::time::{Duration, Instant};
+
+use keyledger_aggregates::customer::Event;
+pub use receiver::{Receiver, choose_tls_provider};
+use tokio::time::sleep;
+use tokio_util::sync::CancellationToken;
+
+use crate::{
+    error::{Error, Result},
+    store::{Lease, Store, StoredEvent},
+};
+
+const PAGE: u64 = 100;
+const POLL_EVERY: Duration = Duration::from_millis(400);
+const BEAT_EVERY: Duration = Duration::from_secs(2);
+/// Longer than a living holder can be silent.
+const TAKE_OVER_AFTER: Duration = receiver::ANSWER_WITHIN.saturating_add(Duration::from_secs(5));
+const FIRST_BACK_OFF: Duration = Duration::from_secs(2);
+const MAX_BACK_OFF: Duration = Duration::from_secs(300);
+
+pub struct Webhooks {
+    pub receiver: Receiver,
+    pub sign_ins: bool,
+}
+
+/// This node's turn at sending.
+struct Turn<'a> {
+    store: &'a Store,
+    lease: Lease,
+    beaten_at: Instant,
+    /// All before this position have been delivered. The stored cursor follows at each beat.
+    reached: u64,
+}
+
+impl Webhooks {
+    pub async fn run(&self, store: &Store, stop: &CancellationToken) {
+        while let Some(mut turn) = stop.run_until_cancelled(Turn::wait(store)).await {
+            while let Some(outcome) = stop.run_until_cancelled(self.send_page(&mut turn)).await {
+                let Err(error) = outcome else { continue };
+                tracing::warn!(%error, "webhooks were interrupted, and will go on");
+                sleep(POLL_EVERY).await;
+                break;
+            }
+            // Handing over spares the next sender the wait.
+            turn.lease.held = false;
+            let _ = turn.beat().await;
+        }
+    }
+
+    async fn send_page(&self, turn: &mut Turn<'_>) -> Result<()> {
+        let feed = turn.store.feed(Some(turn.lease.delivered), PAGE).await?;
+        for (position, event) in &feed.events {
+            if self.sign_ins || event.event_type != "customer.signed_in" {
+                self.insist(turn, *position, event).await?;
+            }
+            turn.reached = position + 1;
+        }
+        turn.reached = feed.next.size;
+        if feed.next != turn.lease.delivered {
+            return turn.beat().await;
+        }
+        metrics::gauge!("keyledger_webhook_lag_seconds").set(0);
+        turn.pause(POLL_EVERY).await
+    }
+
+    /// An event is never skipped: those after it wait until it is taken.
+    async fn insist(&self, turn: &mut Turn<'_>, position: u64, event: &StoredEvent) -> Result<()> {
+        let (at, mut back_off) = (event.parse::<Event>()?.at, FIRST_BACK_OFF);
+        loop {
+            turn.pause(Duration::ZERO).await?;
+            metrics::gauge!("keyledger_webhook_lag_seconds")
+                .set(turn.store.now().duration_since(at).as_secs_f64().max(0.0));
+            let Err(error) = self.receiver.deliver(position, event, turn.store.now()).await else {
+                return Ok(());
+            };
+            metrics::counter!("keyledger_webhook_failures_total").increment(1);
+            tracing::warn!(%error, position, retry_in = back_off.as_secs(), "a webhook was not delivered");
+            turn.pause(back_off).await?;
+            back_off = MAX_BACK_OFF.min(back_off * 2);
+        }
+    }
+}
+
+impl<'a> Turn<'a> {
+    async fn wait(store: &'a Store) -> Self {
+        metrics::gauge!("keyledger_webhook_lag_seconds").set(0);
+        let (mut last, mut still_since) = (None, Instant::now());
+        loop {
+            let seen = store.lease().await.ok();
+            if seen != last {
+                (last, still_since) = (seen, Instant::now());
+            }
+            if let Some(free) = seen.filter(|lease| !lease.held || still_since.elapsed() > TAKE_OVER_AFTER)
+                && let Ok(Some(lease)) = store.beat(free.taken()).await
+            {
+                return Self { store, lease, beaten_at: Instant::now(), reached: lease.delivered.size };
+            }
+            sleep(POLL_EVERY * 2).await;
+        }
+    }
+
+    /// Waits, and keeps the turn meanwhile.
+    async fn pause(&mut self, time: Duration) -> Result<()> {
+        let end = Instant::now() + time;
+        loop {
+            if self.beaten_at.elapsed() >= BEAT_EVERY {
+                self.beat().await?;
+            }
+            let Some(left) = end.checked_duration_since(Instant::now()) else { return Ok(()) };
+            sleep(left.min(POLL_EVERY)).await;
+        }
+    }
+
+    async fn beat(&mut self) -> Result<()> {
+        if self.reached != self.lease.delivered.size {
+            self.lease.delivered = self.store.cursor_at(self.reached).await?;
+        }
+        self.lease =
+            self.store.beat(self.lease).await?.ok_or(Error::Overloaded("another node has taken over"))?;
+        self.beaten_at = Instant::now();
+        Ok(())
+    }
+}

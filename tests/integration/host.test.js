@@ -1,0 +1,78 @@
+// Stock software around keyledger: nginx with the example app, and a JWT library.
+import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { createRemoteJWKSet, jwtVerify } from "jose";
+import { is, request } from "../harness/client.js";
+import { Ledger } from "../harness/ledger.js";
+import { background, freePort, scratch, until } from "../harness/processes.js";
+
+const [shop, front, metrics] = [await freePort(), await freePort(), await freePort()];
+const secret = `whsec_${randomBytes(32).toString("base64")}`;
+const ledger = await Ledger.start("sqlite", {
+  WEBHOOK_URL: `http://127.0.0.1:${shop}/webhooks`, WEBHOOK_SECRET: secret, JWT_AUDIENCE: "shop",
+  ORIGIN: `http://localhost:${front}`, METRICS_LISTEN: `127.0.0.1:${metrics}`, LOG_FORMAT: "json", LOG_LEVEL: "debug",
+});
+const { client, nodes: [node] } = ledger;
+const app = background(process.execPath, ["examples/shop/app.js"], { env: { PORT: shop, KEYLEDGER_WEBHOOK_SECRET: secret } });
+after(() => Promise.all([ledger.stop(), app.stop()]));
+await until("the shop is up", () => request(shop, "GET /"));
+
+const ada = await client.active("ada.lovelace@example.com"), pending = await client.pending();
+const recovery = is(200, await client.recover(ada.handle, ada.codes[0]));
+
+test("the example behind nginx admits a full session, and nobody else", async (t) => {
+  const folder = scratch(), ports = { 3000: shop, 8000: front, 8080: node.port };
+  const config = readFileSync("examples/shop/nginx.conf", "utf8").replace(/\b(3000|8000|8080)\b/g, (port) => ports[port]);
+  writeFileSync(join(folder, "nginx.conf"), config);
+  const nginx = background("nginx", ["-p", folder, "-c", "nginx.conf", "-e", "stderr"], { lastSignal: "SIGTERM" });
+  t.after(() => nginx.stop());
+  const visit = (token, route = "GET /cart?a=1&b=2") =>
+    request(front, route, { headers: { "cookie": `keyledger_session=${token}`, "keyledger-customer-id": pending.id } });
+
+  const page = await until("the webhooks have arrived", () => visit(ada.token).then(({ text }) => text.includes("code") && text));
+  assert.match(page, new RegExp(`^Hello, customer ${ada.id}.\n(A passkey was added.*\n){2}One of your backup codes was used.\n$`));
+  is(200, await visit(ada.token, "POST /cart"));
+  for (const [token, sentTo] of [[pending.token, "/signup"], [recovery.token, "/recover"], ["", "/signin"]]) {
+    const turnedAway = await visit(token);
+    is(303, turnedAway);
+    const { pathname, search } = new URL(turnedAway.headers.location);
+    const onward = await client.call(`GET ${pathname}${search}`, token);
+    assert.equal(onward.headers.location, `${sentTo}?return_to=${encodeURIComponent(`http://localhost:${front}/cart?a=1&b=2`)}`);
+  }
+});
+
+test("a stock library accepts the JWT, which opens nothing in keyledger", async () => {
+  const { token } = is(200, await client.call("POST /v1/session/token", ada.token));
+  const keys = createRemoteJWKSet(new URL(`http://127.0.0.1:${node.port}/.well-known/jwks.json`));
+  const { payload } = await jwtVerify(token, keys, { issuer: ledger.origin, audience: "shop", algorithms: ["ES256"] });
+  assert.deepEqual([payload.sub, payload.sid, payload.exp - payload.iat], [ada.id, `${ada.id}.1`, 300]);
+  assert.ok(payload.auth_time <= payload.iat);
+
+  for (const route of ["GET /v1/session", "GET /v1/account", "GET /v1/customers"]) is(401, await client.call(route, token));
+  for (const lesser of [pending, recovery]) is(403, await client.call("POST /v1/session/token", lesser.token));
+});
+
+test("metrics are on their own listener, and a code attempt costs one hash whatever its outcome", async () => {
+  const scrape = async () => (await request(metrics, "GET /metrics")).text;
+  const hashes = async () => Number((await scrape()).match(/^keyledger_code_hashes_total (\d+)/m)[1]);
+  const attempts = [[ada.handle, "wrong", 401], [ada.handle, ada.codes[0], 401], ["nobody", ada.codes[1], 401]];
+  for (const [handle, code, status] of [...attempts, [pending.handle, "", 401], [ada.handle, ada.codes[1], 200]]) {
+    const before = await hashes();
+    is(status, await client.recover(handle, code));
+    assert.equal(await hashes(), before + 1);
+  }
+  const names = "request_seconds ceremonies_total refusals_total conflicts_total hash_queue sequencer_lag_seconds webhook_lag_seconds";
+  for (const name of names.split(" ")) assert.match(await scrape(), new RegExp(`^keyledger_${name}`, "m"));
+  is(404, await client.call("GET /metrics"));
+});
+
+test("logs carry request ids, and no handle or secret", async () => {
+  const reply = await client.call(`GET /v1/customers?q=${ada.handle}`, ada.token);
+  await until("the request is logged", () => node.process.log.includes(reply.headers["x-request-id"]));
+  const line = node.process.log.split("\n").find((text) => text.includes(reply.headers["x-request-id"]));
+  assert.equal(JSON.parse(line).route, "/v1/customers");
+  for (const text of ["lovelace", ada.token, ada.codes[0], secret, ada.passkeys[0].id]) assert.ok(!node.process.log.includes(text));
+});
