@@ -10,6 +10,7 @@ mod code_hasher;
 mod encoding;
 mod error;
 mod export;
+mod files;
 mod housekeeping;
 mod http;
 #[doc(hidden)]

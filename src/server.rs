@@ -23,6 +23,7 @@ use crate::{
 
 /// Where `staff invite` finds the address for its links.
 pub const HOME_SETTING: &str = "home_origin";
+const WATCH_KEYS_EVERY: Duration = Duration::from_millis(500);
 const FINISH_WITHIN: Duration = Duration::from_secs(5);
 
 pub struct Server {
@@ -32,6 +33,8 @@ pub struct Server {
     listener: TcpListener,
     settings: Settings,
     webhooks: Option<Webhooks>,
+    storage: Storage,
+    clock: Clock,
 }
 
 impl Server {
@@ -48,35 +51,51 @@ impl Server {
         let webhooks =
             receiver.map(|receiver| Webhooks { receiver, sign_ins: settings.webhook_sign_ins == Switch::On });
 
-        let store = Arc::new(storage.open(Mode::Serve, clock).await?);
+        let store = Arc::new(storage.open(Mode::Serve, clock.clone()).await?);
         store.bind_rp_id(&origins.rp_id).await?;
         if store.setting(HOME_SETTING).await?.as_ref() != Some(&origins.home) {
             store.put_setting(HOME_SETTING, &origins.home).await?;
         }
+        for risk in store.durability_risks().await? {
+            tracing::warn!("{risk}");
+        }
         if webhooks.is_some() {
             store.begin_webhooks().await?;
         }
-        Ok(Self { address, origins, store, listener, settings, webhooks })
+        Ok(Self { address, origins, store, listener, settings, webhooks, storage: storage.clone(), clock })
     }
 
-    pub async fn run(self, stop: CancellationToken) -> Result<()> {
+    /// Serves until it is stopped. After a rotation it reads its secret again, and goes on with the new keys.
+    pub async fn run(mut self, stop: CancellationToken) -> Result<()> {
+        loop {
+            self.serve(stop.child_token()).await?;
+            if stop.is_cancelled() {
+                return Ok(());
+            }
+            tracing::info!("the keys were replaced, so the secret is read again");
+            self.store = Arc::new(self.storage.open(Mode::Serve, self.clock.clone()).await?);
+        }
+    }
+
+    async fn serve(&self, stop: CancellationToken) -> Result<()> {
         let Self { origins, store, listener, settings, webhooks, .. } = self;
         let (refusals, recording) = Refusals::new(store.clone());
         let recording = tokio::spawn(recording);
         let service = Service {
             store: store.clone(),
+            party: RelyingParty::new(settings.product_name.as_str(), origins.clone()),
             jwts: Jwts::new(&store.keys, &origins.home, settings.jwt_audience.as_deref())?,
-            tickets_required: settings.signup == Signup::Ticket,
-            party: RelyingParty::new(settings.product_name.as_str(), origins),
             lifetimes: Lifetimes { absolute: settings.session_lifetime, idle: settings.session_idle },
+            tickets_required: settings.signup == Signup::Ticket,
             hasher: CodeHasher::for_this_machine(),
             refusals,
             long_reads: Semaphore::new(LONG_READS),
         };
         let serving =
-            http::listener::serve(&listener, http::router(Arc::new(service), &settings), stop.clone());
-        let sending = OptionFuture::from(webhooks.as_ref().map(|webhooks| webhooks.run(&store, &stop)));
-        let background = async { tokio::join!(sealing::run(&store), housekeeping::run(&store)) };
+            http::listener::serve(listener, http::router(Arc::new(service), settings), stop.clone());
+        let sending = OptionFuture::from(webhooks.as_ref().map(|webhooks| webhooks.run(store, &stop)));
+        let background =
+            async { tokio::join!(sealing::run(store), housekeeping::run(store), watch_keys(store, &stop)) };
         tokio::join!(serving, sending, stop.run_until_cancelled(background));
 
         let finish = async {
@@ -87,4 +106,11 @@ impl Server {
         let _ = tokio::time::timeout(FINISH_WITHIN, finish).await;
         Ok(())
     }
+}
+
+async fn watch_keys(store: &Store, stop: &CancellationToken) {
+    while store.keys_are_current().await.unwrap_or(true) {
+        tokio::time::sleep(WATCH_KEYS_EVERY).await;
+    }
+    stop.cancel();
 }

@@ -21,6 +21,12 @@ CREATE TABLE details (
     PRIMARY KEY (stream_id, sequence)
 );
 
+-- The one generation of keys that may write. Deleting its row waits for the commits under way, and
+-- makes every later one fail.
+CREATE TABLE key_fence (
+    generation bigint PRIMARY KEY
+);
+
 -- One row for each commit whose events are not yet in the Merkle tree.
 CREATE TABLE log_queue (
     at             bigint NOT NULL,
@@ -28,6 +34,7 @@ CREATE TABLE log_queue (
     first_sequence bigint NOT NULL,
     last_sequence  bigint NOT NULL,
     aggregate_type text COLLATE "C" NOT NULL,
+    key_generation bigint REFERENCES key_fence ON DELETE SET NULL,
     PRIMARY KEY (at, stream_id, first_sequence)
 );
 

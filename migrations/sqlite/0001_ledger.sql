@@ -21,6 +21,12 @@ CREATE TABLE details (
     PRIMARY KEY (stream_id, sequence)
 ) STRICT;
 
+-- The one generation of keys that may write. Deleting its row waits for the commits under way, and
+-- makes every later one fail.
+CREATE TABLE key_fence (
+    generation integer PRIMARY KEY
+) STRICT;
+
 -- One row for each commit whose events are not yet in the Merkle tree.
 CREATE TABLE log_queue (
     at             integer NOT NULL,
@@ -28,6 +34,7 @@ CREATE TABLE log_queue (
     first_sequence integer NOT NULL,
     last_sequence  integer NOT NULL,
     aggregate_type text NOT NULL,
+    key_generation integer REFERENCES key_fence ON DELETE SET NULL,
     PRIMARY KEY (at, stream_id, first_sequence)
 ) STRICT, WITHOUT ROWID;
 

@@ -11,7 +11,7 @@ use clap::{Args, ValueEnum};
 use super::{output::note, progress::Progress};
 use crate::{
     error::{Doing, Error, Result},
-    export,
+    export, files,
     service::operator,
     settings::Storage,
     store::Store,
@@ -59,13 +59,9 @@ impl Export {
         } else if self.out.symlink_metadata().is_ok_and(|found| !found.is_file()) {
             self.write(store, File::create(&self.out).doing(&what)?).await?
         } else {
-            // The file appears whole or not at all, and only its owner can read it.
-            let folder =
-                self.out.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-            let file = tempfile::NamedTempFile::new_in(folder).map_err(|error| error.kind()).doing(&what)?;
-            let events = self.write(store, file.as_file()).await?;
-            file.as_file().sync_all().doing(&what)?;
-            file.persist(&self.out).doing(&what).map(|_| events)?
+            let draft = files::draft(&self.out).doing(&what)?;
+            let events = self.write(store, draft.as_file()).await?;
+            files::publish(draft, &self.out).doing(&what).map(|()| events)?
         };
         note(format_args!("Exported {events} events."));
         Ok(())

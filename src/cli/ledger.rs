@@ -67,8 +67,8 @@ pub async fn checkpoint(store: &Store) -> Result<()> {
     }
 }
 
-pub fn public_key(store: &Store) -> Result<()> {
-    print(store.signer()?.verifier_key)
+pub fn public_key(store: &Store, all: bool) -> Result<()> {
+    store.verifier_keys()?.into_iter().take(if all { usize::MAX } else { 1 }).try_for_each(print)
 }
 
 pub async fn rebuild(store: &Store) -> Result<()> {

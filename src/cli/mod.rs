@@ -8,6 +8,7 @@ mod progress;
 mod replay;
 mod serve;
 mod staff;
+mod upkeep;
 mod verify;
 
 use std::process::ExitCode;
@@ -59,13 +60,25 @@ pub enum Command {
     /// Seal what is committed, and print the signed checkpoint
     Checkpoint,
     /// Print the key that verifies checkpoints and exports
-    PublicKey,
+    PublicKey {
+        /// Also the retired keys, which verify what was signed before a rotation
+        #[arg(long)]
+        all: bool,
+    },
     /// Rebuild projections and snapshots from the log
     Rebuild,
     /// Close an account, for good
     Close(ledger::Ending),
     /// Erase a closed account's personal details
     Erase(ledger::Ending),
+    /// Create or upgrade the schema and stop, for a role that `serve` does not have
+    Migrate,
+    /// Replace the server secret and every key; all sessions but recoveries end
+    RotateSecret(upkeep::RotateSecret),
+    /// Write a SQLite ledger to a file, also while serving
+    Backup(upkeep::Backup),
+    /// Copy a SQLite ledger into an empty PostgreSQL database
+    Copy(upkeep::Copy),
 }
 
 pub fn main() -> ExitCode {
@@ -89,7 +102,19 @@ async fn run(Cli { command, storage }: Cli) -> Result<()> {
         }
         Command::Verify(verify) => verify.run(storage).await,
         Command::Checkpoint => with_store(storage, existing, ledger::checkpoint).await,
-        Command::PublicKey => with_store(storage, existing, async |store| ledger::public_key(store)).await,
+        Command::PublicKey { all } => {
+            with_store(storage, existing, async |store| ledger::public_key(store, all)).await
+        }
+        Command::Migrate => {
+            with_store(storage, Mode::Create, async |_| output::print("The schema is up to date.")).await
+        }
+        Command::RotateSecret(rotate) => {
+            with_store(storage, existing, async |store| rotate.run(storage, store).await).await
+        }
+        Command::Backup(backup) => with_store(storage, existing, async |store| backup.run(store).await).await,
+        Command::Copy(copy) => {
+            with_store(storage, existing, async |store| copy.run(storage, store).await).await
+        }
         Command::Rebuild => with_store(storage, existing, ledger::rebuild).await,
         Command::Close(ending) => {
             with_store(storage, existing, async |store| ending.close(store).await).await

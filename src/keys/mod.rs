@@ -49,6 +49,23 @@ impl Key {
         self.bytes.expose_secret()
     }
 
+    /// `GENERATION.TAG`: a MAC names its key.
+    fn mac(&self, parts: &[&[u8]]) -> String {
+        format!("{}.{}", self.generation, base64url(self.hmac(parts).finalize().into_bytes()))
+    }
+
+    fn verify(&self, parts: &[&[u8]], mac: &str) -> bool {
+        self.tag_of(mac)
+            .and_then(from_base64url)
+            .is_some_and(|tag| self.hmac(parts).verify_slice(&tag).is_ok())
+    }
+
+    fn tag_of<'a>(&self, mac: &'a str) -> Option<&'a str> {
+        mac.split_once('.')
+            .filter(|(generation, _)| generation.parse() == Ok(self.generation))
+            .map(|(_, tag)| tag)
+    }
+
     /// Each part follows its length, so no two lists of parts read alike.
     fn hmac(&self, parts: &[&[u8]]) -> Hmac<Sha256> {
         parts.iter().fold(self.hmac.clone(), |hmac, part| {
@@ -95,17 +112,55 @@ impl KeyRing {
         self.all(purpose).find(|key| key.generation == generation)
     }
 
-    /// `GENERATION.TAG`: a MAC names its key.
-    pub fn mac(&self, purpose: Purpose, parts: &[&[u8]]) -> String {
-        let key = self.current(purpose);
-        format!("{}.{}", key.generation, base64url(key.hmac(parts).finalize().into_bytes()))
+    /// Every key wrapped by another secret, and a new generation of each.
+    pub fn rotated(&self, secret: &Secret) -> Result<Vec<WrappedKey>> {
+        let mut wrapped = vec![];
+        for (purpose, (current, earlier)) in PURPOSES.into_iter().zip(self.current.iter().zip(&self.earlier))
+        {
+            for key in earlier.iter().chain([current]) {
+                let generation = key.generation.into();
+                wrapped.push((
+                    purpose.to_owned(),
+                    generation,
+                    secret.wrap(&label(purpose, generation), key.expose())?,
+                ));
+            }
+            wrapped.push(generate(secret, purpose, i64::from(current.generation) + 1)?);
+        }
+        Ok(wrapped)
     }
 
+    pub fn mac(&self, purpose: Purpose, parts: &[&[u8]]) -> String {
+        self.current(purpose).mac(parts)
+    }
+
+    /// By the current key alone: a retired one may have leaked.
     pub fn verify(&self, purpose: Purpose, parts: &[&[u8]], mac: &str) -> bool {
-        let check = |(generation, tag): (&str, &str)| {
-            self.get(purpose, generation.parse().ok()?)?.hmac(parts).verify_slice(&from_base64url(tag)?).ok()
-        };
-        mac.split_once('.').and_then(check).is_some()
+        self.current(purpose).verify(parts, mac)
+    }
+
+    /// For a MAC that something else vouches for, such as the hash chain.
+    pub fn verify_with_any(&self, purpose: Purpose, parts: &[&[u8]], mac: &str) -> bool {
+        self.all(purpose).any(|key| key.verify(parts, mac))
+    }
+
+    pub fn is_retired(&self, purpose: Purpose, mac: &str) -> bool {
+        self.all(purpose).skip(1).any(|key| key.tag_of(mac).is_some())
+    }
+
+    /// Carries a MAC over from the last key without knowing what it covers.
+    pub fn endorse(&self, purpose: Purpose, mac: &str) -> String {
+        self.mac(purpose, &[mac.as_bytes()])
+    }
+
+    /// Whether an earlier key made it, and each since has endorsed it.
+    pub fn verify_endorsed(&self, purpose: Purpose, parts: &[&[u8]], mac: &str) -> bool {
+        let earlier = &self.earlier[purpose as usize];
+        earlier.iter().enumerate().any(|(n, first)| {
+            let endorsed =
+                earlier[n + 1..].iter().fold(first.mac(parts), |mac, key| key.mac(&[mac.as_bytes()]));
+            self.verify(purpose, &[endorsed.as_bytes()], mac)
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! The server secret. It is kept outside the database, and does one thing: wrap the keys inside it.
 
-use std::{fs::File, io::Write, path::Path, str::FromStr, sync::Arc};
+use std::{io::Write, path::Path, str::FromStr, sync::Arc};
 
 use chacha20poly1305::{
     KeyInit, XChaCha20Poly1305,
@@ -13,6 +13,7 @@ use sha2::Sha256;
 use crate::{
     encoding::read_small_file,
     error::{Doing, Error, Result},
+    files,
 };
 
 #[derive(Clone, Debug)]
@@ -38,15 +39,13 @@ impl Secret {
     /// Makes the file, whole and durable, unless another process has just done so.
     pub fn read_or_create(path: &Path) -> Result<Self> {
         if !path.exists() {
-            let folder =
-                path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
             let create = || {
-                let mut file = tempfile::NamedTempFile::new_in(folder)?;
+                let mut file = files::draft(path)?;
                 writeln!(file, "{}", hex::encode(rand::random::<[u8; 32]>()))?;
                 file.as_file().sync_all()?;
                 match file.persist_noclobber(path) {
                     Err(lost) if !path.exists() => Err(lost.error),
-                    _ => File::open(folder)?.sync_all(),
+                    _ => files::sync_folder(path),
                 }
             };
             create().doing(format!("write a secret to {}", path.display()))?;

@@ -1,17 +1,23 @@
 //! Issuing and confirming backup codes, and the recovery that one opens.
 
+use std::time::Duration;
+
 use keyledger_aggregates::{
     BackupCode, Handle,
-    customer::{Action, Actor, CODES_PER_BATCH, CodeFault, CodeRef, Refusal, STATEMENT_VERSION},
+    customer::{Action, Actor, CODES_PER_BATCH, CodeFault, CodeRef, Recovery, Refusal, STATEMENT_VERSION},
 };
 use keyledger_projections::{Account, Context, CustomerRecord, Verifier};
+use uuid::Uuid;
 
 use super::{Caller, Opened, Service};
 use crate::{
     code_hasher::Pool,
     error::{Error, Result},
     store::Change,
+    token::{Token, TokenKind, TokenSecret},
 };
+
+const LOOK_FOR_COMMIT: Duration = Duration::from_secs(5);
 
 impl Service {
     pub async fn issue_codes(&self, caller: &Caller, source: Context) -> Result<Vec<BackupCode>> {
@@ -44,12 +50,32 @@ impl Service {
             .identify(&self.hasher.strangers, stream.as_ref().map(|stream| &stream.record), typed)
             .await?;
         let Some(stream) = stream else { return Err(self.refusals.code(None, CodeFault::Wrong, source)) };
-        match self.open(&stream, Actor::Visitor, Action::RedeemCode(code), Change::from(source.clone())).await
-        {
+        let grant = self.grant();
+        let change = Change { grant: Some(grant.clone()), ..Change::from(source.clone()) };
+        match self.open(&stream, Actor::Visitor, Action::RedeemCode(code), change).await {
+            Err(unknown @ Error::Database(_)) => {
+                tokio::time::timeout(LOOK_FOR_COMMIT, self.await_recovery(stream.id, grant.secret))
+                    .await
+                    .map_err(|_| unknown)
+            }
             Err(Error::Refused(Refusal::Code(cause))) => {
                 Err(self.refusals.code(Some(stream.id), cause, source))
             }
             outcome => outcome,
+        }
+    }
+
+    /// A commit that got no answer may have spent the last code, so we look for its session before giving up.
+    async fn await_recovery(&self, stream: Uuid, secret: TokenSecret) -> Opened {
+        loop {
+            if let Ok(loaded) = self.store.load::<CustomerRecord>(stream).await
+                && let Some(Recovery { session, .. }) = loaded.record.customer.recovery()
+                && let token = (Token { kind: TokenKind::Session, stream, session, secret: secret.clone() })
+                && let Ok(caller) = self.authenticate(&token).await
+            {
+                return Opened { token, scope: caller.scope, account: caller.stream.account() };
+            }
+            tokio::time::sleep(Duration::from_millis(200)).await;
         }
     }
 

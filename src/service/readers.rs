@@ -53,8 +53,9 @@ impl Service {
     /// The stream that an API token or an invitation belongs to.
     pub(super) async fn holder(&self, token: &Token) -> Result<Stream<StaffRecord>> {
         let stream = self.store.load::<StaffRecord>(token.stream).await?;
-        let matches =
-            |mac: &String| self.store.keys.verify(Purpose::Tokens, &[token.expose().as_bytes()], mac);
+        let matches = |mac: &String| {
+            self.store.keys.verify_with_any(Purpose::Tokens, &[token.expose().as_bytes()], mac)
+        };
         if stream.record.token.as_ref().is_some_and(matches) {
             Ok(stream)
         } else {

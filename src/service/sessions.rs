@@ -111,12 +111,10 @@ impl Service {
         stream: &Stream<CustomerRecord>,
         by: Actor,
         action: Action,
-        change: Change,
+        mut change: Change,
     ) -> Result<Opened> {
-        let grant = self.grant();
-        let command = Command { at: grant.now, by, action };
-        let committed =
-            self.store.execute(stream, command, &Change { grant: Some(grant.clone()), ..change }).await?;
+        let grant = change.grant.get_or_insert_with(|| self.grant()).clone();
+        let committed = self.store.execute(stream, Command { at: grant.now, by, action }, &change).await?;
         let (session, token) = committed.token(TokenKind::Session, grant)?;
         Ok(Opened {
             token,

@@ -168,7 +168,11 @@ impl<P: Projection> Work<'_, P> {
             self.append(event, &mut next, &mut write)?;
         }
         let effects = P::effects(first, from);
-        write.add(tables::ENQUEUE, row![effects.at, id, from, next.stream.chain.sequence, Stream::<P>::KIND]);
+        let generation = u64::from(self.store.keys.current(Purpose::Events).generation);
+        write.add(
+            tables::ENQUEUE,
+            row![effects.at, id, from, next.stream.chain.sequence, Stream::<P>::KIND, generation],
+        );
         write.add(tables::PUT_SNAPSHOT, next.stream.snapshot(&self.store.keys)?);
         next.stream.write_lookups(self.stream, &mut write);
         for nonce in &self.change.spends {

@@ -16,7 +16,10 @@ use super::{
     db::{row, timed_out},
     record::{Parts, Record, StoredEvent, canonical},
 };
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    keys::Purpose,
+};
 
 /// Selects an [`EventRow`] from `events e`.
 pub(super) const EVENT: &str = "e.aggregate_type, e.aggregate_id, e.sequence, e.event_type, e.event_version,
@@ -63,7 +66,20 @@ impl Store {
         let join = |event: StoredEvent| {
             beside.remove(&(event.sequence as i64)).map(|(mac, details)| Record { event, mac, details })
         };
-        Ok(self.events(kind, id).await?.into_iter().filter_map(join).collect())
+        let history: Vec<_> = self.events(kind, id).await?.into_iter().filter_map(join).collect();
+
+        if let Some(last) = history.last().filter(|last| self.keys.is_retired(Purpose::Events, &last.mac)) {
+            let sql = "SELECT position FROM log WHERE stream_id = $1 AND sequence = $2";
+            let position = self
+                .db
+                .one::<(i64,)>(sql, &row![id, last.event.sequence])
+                .await?
+                .map(|(position,)| position as u64);
+            if let Some((_, damage)) = self.unvouched([(last, position)].into_iter()).await?.pop() {
+                return Err(damage.into());
+            }
+        }
+        Ok(history)
     }
 
     async fn events(&self, kind: &str, id: Uuid) -> Result<Vec<StoredEvent>> {

@@ -2,18 +2,21 @@
 
 mod commit;
 mod db;
+mod health;
 mod history;
 mod lease;
 mod log;
 mod projected;
 mod queries;
 mod record;
+mod rotation;
 mod scan;
 mod sequencer;
 mod sessions;
 mod setup;
 mod stream;
 mod tables;
+mod transfer;
 mod writer;
 
 use jiff::Timestamp;

@@ -109,11 +109,6 @@ impl Store {
         Ok(self.db.all::<(String,)>(sql, params).await?.iter().filter_map(|(id,)| id.parse().ok()).collect())
     }
 
-    /// Whether the database answers, and would take a write.
-    pub async fn check_ready(&self) -> Result<()> {
-        self.db.execute("UPDATE settings SET value = value WHERE 1 = 0", &[]).await.map(drop)
-    }
-
     pub async fn scrub(&self) -> Result<()> {
         self.db.scrub().await
     }

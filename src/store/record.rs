@@ -105,7 +105,7 @@ impl Chain {
     /// Follows an event from the database, where it must also carry our MAC.
     pub fn authenticate(&mut self, keys: &KeyRing, stored: &Record) -> Result<Parts, Damage> {
         let committed = self.follow(&stored.event)?;
-        if !keys.verify(Purpose::Events, &[&self.head], &stored.mac) {
+        if !keys.verify_with_any(Purpose::Events, &[&self.head], &stored.mac) {
             return Err(stored
                 .event
                 .damage("its MAC is wrong: the event was changed, or not written by keyledger"));

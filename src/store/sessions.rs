@@ -81,11 +81,10 @@ impl Store {
             return Ok(None);
         };
         let stored = StoredSession::from_row((id, opened, passkey, expires, seen));
-        if !self.keys.verify(
-            Purpose::Sessions,
-            &[&stored.message(kind, token.stream), token.secret.expose()],
-            &mac,
-        ) {
+        let parts = [&stored.message(kind, token.stream), token.secret.expose()];
+        if !self.keys.verify(Purpose::Sessions, &parts, &mac)
+            && !self.keys.verify_endorsed(Purpose::Sessions, &parts, &mac)
+        {
             return Ok(None);
         }
         Ok(Some((stored, self.resume(token.stream, (sequence, state, state_mac, stale)).await?)))
@@ -100,8 +99,10 @@ impl Store {
     ) -> Result<()> {
         let message = StoredSession { last_seen_at: now, ..stored }.message(kind, token.stream);
         let mac = self.keys.mac(Purpose::Sessions, &[&message, token.secret.expose()]);
-        let sql = "UPDATE sessions SET last_seen_at = $1, mac = $2 WHERE stream_id = $3 AND session_id = $4";
-        self.db.execute(sql, &row![now, mac, token.stream, token.session.0]).await.map(drop)
+        // A node that has not yet heard of a rotation must not put its old key's MAC back.
+        let sql = "UPDATE sessions SET last_seen_at = $1, mac = $2 WHERE stream_id = $3 AND session_id = $4 AND mac LIKE $5";
+        let same_key = format!("{}.%", self.keys.current(Purpose::Sessions).generation);
+        self.db.execute(sql, &row![now, mac, token.stream, token.session.0, same_key]).await.map(drop)
     }
 
     pub async fn session_exists(&self, stream: Uuid, session: SessionId) -> Result<bool> {

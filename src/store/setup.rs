@@ -15,11 +15,16 @@ use super::{
 use crate::{
     clock::Clock,
     error::{Doing, Error, Result},
+    files,
     keys::{KeyRing, Secret, WrappedKey},
 };
 
-const FINGERPRINT: &str = "secret_fingerprint";
+pub(super) const FINGERPRINT: &str = "secret_fingerprint";
+/// Stands in for the fingerprint while `copy` is at work.
+pub(super) const UNFINISHED_COPY: &str = "unfinished copy";
 const LOG_NAME: &str = "log_name";
+const QUICK: Duration = Duration::from_secs(4);
+pub(super) const PATIENT: Duration = Duration::from_secs(3600);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -37,6 +42,13 @@ pub enum SecretSource {
     Kept(PathBuf),
 }
 
+impl SecretSource {
+    /// Where a rotation puts the data folder's next secret, until the database has taken it.
+    pub fn successor(kept: &Path) -> PathBuf {
+        kept.with_extension("new")
+    }
+}
+
 impl Store {
     pub async fn open(location: &Location, secret: &SecretSource, mode: Mode, clock: Clock) -> Result<Self> {
         let none = || {
@@ -50,8 +62,7 @@ impl Store {
             Location::Sqlite(path) => create_private_file(path)?,
             Location::Postgres(_) => {}
         }
-        let db =
-            Db::connect(location, Duration::from_secs(if mode == Mode::Serve { 4 } else { 600 })).await?;
+        let db = Db::connect(location, if mode == Mode::Serve { QUICK } else { PATIENT }).await?;
         if mode == Mode::Existing && db.schema_version().await? == 0 {
             return Err(none());
         }
@@ -64,6 +75,9 @@ impl Store {
             let mut write = Write::default();
             for (purpose, generation, wrapped) in KeyRing::lacking(&secret, &stored)? {
                 write.add(tables::ADD_KEY, row![purpose, generation, wrapped]);
+            }
+            if stored.is_empty() {
+                write.add(tables::RAISE_FENCE, row![1_u64]);
             }
             if write.is_empty() {
                 break KeyRing::open(&secret, &stored)?;
@@ -86,6 +100,10 @@ impl Store {
         }
     }
 
+    pub async fn has_secret(&self, secret: &Secret) -> Result<bool> {
+        Ok(setting(&self.db, FINGERPRINT).await? == Some(secret.fingerprint()?))
+    }
+
     pub async fn setting(&self, name: &str) -> Result<Option<String>> {
         setting(&self.db, name).await
     }
@@ -98,17 +116,26 @@ impl Store {
 }
 
 async fn checked_secret(db: &Db, source: &SecretSource) -> Result<Secret> {
-    let secret = match source {
-        SecretSource::Given(secret) => secret.clone(),
-        SecretSource::Kept(path) if setting(db, FINGERPRINT).await?.is_some() && !path.exists() => {
+    let secret = match (source, setting(db, FINGERPRINT).await?) {
+        (_, Some(known)) if known == UNFINISHED_COPY => {
+            return Err(Error::Failed(
+                "this database is a copy that has not finished; if it stopped, copy into a new one".into(),
+            ));
+        }
+        (SecretSource::Given(secret), _) => secret.clone(),
+        (SecretSource::Kept(path), None) => {
+            create_private_folder(path).and_then(|()| Secret::read_or_create(path))?
+        }
+        (SecretSource::Kept(path), Some(_)) if !path.exists() => {
             return Err(Error::Failed(format!(
                 "this database was set up with a secret, and {} does not exist; put it back, or give \
                  KEYLEDGER_SECRET or --secret-file",
                 path.display()
             )));
         }
-        SecretSource::Kept(path) => {
-            create_private_folder(path).and_then(|()| Secret::read_or_create(path))?
+        (SecretSource::Kept(path), Some(known)) => {
+            finish_rotation(path, &known)?;
+            Secret::read(path)?
         }
     };
     let given = secret.fingerprint()?;
@@ -119,6 +146,28 @@ async fn checked_secret(db: &Db, source: &SecretSource) -> Result<Secret> {
              or code would work with this one; check KEYLEDGER_SECRET and --secret-file"
         ))),
     }
+}
+
+/// Moves the successor into place once the database has taken it. Whoever opens the ledger next does
+/// this, so a rotation that is cut short loses nothing.
+fn finish_rotation(kept: &Path, fingerprint: &str) -> Result<()> {
+    let successor = SecretSource::successor(kept);
+    if !Secret::read(&successor)
+        .and_then(|secret| secret.fingerprint())
+        .is_ok_and(|found| found == fingerprint)
+    {
+        return Ok(());
+    }
+    let retired = kept.with_extension(format!("before-{fingerprint}"));
+    match fs::hard_link(kept, &retired) {
+        Err(_) if retired.exists() => Ok(()),
+        outcome => outcome,
+    }
+    .and_then(|()| {
+        fs::rename(&successor, kept).or_else(|error| if successor.exists() { Err(error) } else { Ok(()) })
+    })
+    .and_then(|()| files::sync_folder(kept))
+    .doing(format!("put the new secret at {}", kept.display()))
 }
 
 async fn setting(db: &Db, name: &str) -> Result<Option<String>> {

@@ -37,8 +37,11 @@ pub const FORBID_EVENT_TYPE: Op = op(Forbid, "events", &[KIND, ("aggregate_id", 
 pub const ADD_DETAILS: Op =
     op(Insert, "details", &[STREAM, SEQUENCE, ("identity", Text), ("verifier", Text), ("context", Text)]);
 
-pub const ENQUEUE: Op =
-    op(Insert, "log_queue", &[AT, STREAM, ("first_sequence", Int), ("last_sequence", Int), KIND]);
+pub const ENQUEUE: Op = op(
+    Insert,
+    "log_queue",
+    &[AT, STREAM, ("first_sequence", Int), ("last_sequence", Int), KIND, ("key_generation", Int)],
+);
 pub const DEQUEUE: Op = op(Delete, "log_queue", &[AT, STREAM, ("first_sequence", Int)]);
 pub const APPEND_LEAF: Op =
     op(Insert, "log", &[("position", Int), KIND, STREAM, SEQUENCE, ("hashes", Bytes)]);
@@ -47,6 +50,8 @@ pub const PUT_LOG_HEAD: Op = op(Lock(1), "log_head", &[("id", Int), ("size", Int
 pub const ADD_SETTING: Op = op(Insert, "settings", &[("name", Text), ("value", Text)]);
 pub const PUT_SETTING: Op = Op { verb: Upsert(1), ..ADD_SETTING };
 pub const ADD_KEY: Op = op(Insert, "keys", &[("purpose", Text), ("generation", Int), ("wrapped", Bytes)]);
+
+pub const RAISE_FENCE: Op = op(Insert, "key_fence", &[("generation", Int)]);
 
 pub const OPEN_SESSION: Op = op(
     Insert,
@@ -79,6 +84,28 @@ pub const PUT_TIMELINE: Op = op(
 );
 pub const PUT_READ: Op =
     op(Upsert(2), "reads", &[STREAM, SEQUENCE, ("customer_id", Text), AT, ("what", Text)]);
+
+/// Every table with the number of columns in its key, in the order to copy them: the settings make
+/// the copy usable, so they come last.
+pub const ALL: [(Op, usize); 17] = [
+    (RAISE_FENCE, 1),
+    (APPEND_EVENT, 3),
+    (ADD_DETAILS, 2),
+    (ENQUEUE, 3),
+    (APPEND_LEAF, 1),
+    (PUT_LOG_HEAD, 1),
+    (OPEN_SESSION, 2),
+    (SPEND, 2),
+    (op(Insert, "webhook", &[("id", Int), ("delivered", Text), ("held", Int), ("beat", Int)]), 1),
+    (PUT_SNAPSHOT, 1),
+    (CLAIM_HANDLE, 1),
+    (CLAIM_CREDENTIAL, 1),
+    (PUT_LISTING, 1),
+    (PUT_TIMELINE, 2),
+    (PUT_READ, 2),
+    (ADD_KEY, 2),
+    (PUT_SETTING, 1),
+];
 
 /// The tables that say how a stream is found.
 pub const LOOKUPS: [&str; 3] = ["handle_claims", "credential_claims", "directory"];

@@ -1,7 +1,13 @@
 //! Group commit. Commands that arrive while a commit is being synced share the next one. Each is
 //! still answered only once it is durable, and a caller that hangs up can't cut a commit short.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
 
 use tokio::sync::{Semaphore, mpsc, oneshot};
 use uuid::Uuid;
@@ -24,6 +30,7 @@ struct Job {
 pub struct Writer {
     queue: mpsc::Sender<Job>,
     patience: Duration,
+    failing: AtomicBool,
 }
 
 impl Writer {
@@ -31,7 +38,7 @@ impl Writer {
         let (queue, jobs) = mpsc::channel(QUEUE);
         let patience = db.patience();
         tokio::spawn(dispatch(db, jobs));
-        Self { queue, patience }
+        Self { queue, patience, failing: AtomicBool::new(false) }
     }
 
     pub async fn commit(&self, stream: Uuid, write: Write) -> Result<()> {
@@ -39,11 +46,22 @@ impl Writer {
         self.queue
             .try_send(Job { stream, write, answer })
             .map_err(|_| Error::Overloaded("too many writes are waiting"))?;
-        tokio::time::timeout(self.patience, answered)
+        let outcome = tokio::time::timeout(self.patience, answered)
             .await
             .ok()
             .and_then(Result::ok)
-            .unwrap_or_else(|| Err(timed_out()))
+            .unwrap_or_else(|| Err(timed_out()));
+        self.failing.store(matches!(outcome, Err(Error::Database(_))), Ordering::Relaxed);
+        outcome
+    }
+
+    /// Whether the database failed the last commit.
+    pub fn is_failing(&self) -> bool {
+        self.failing.load(Ordering::Relaxed)
+    }
+
+    pub fn has_recovered(&self) {
+        self.failing.store(false, Ordering::Relaxed);
     }
 }
 

@@ -83,6 +83,10 @@ const COMMANDS: &[&str] = &[
     "rebuild",
     "close",
     "erase",
+    "migrate",
+    "rotate-secret",
+    "backup",
+    "copy",
 ];
 
 fn set<T: ToString>(items: impl IntoIterator<Item = T>) -> BTreeSet<String> {

@@ -37,4 +37,5 @@ mod readers;
 mod rebuilding;
 mod sessions;
 mod stock_reader;
+mod upkeep;
 mod verification;

@@ -64,7 +64,9 @@ impl Db {
         match &self.backend {
             Backend::Postgres(pool) => {
                 let mut transaction = pool.begin().await?;
-                transaction.execute(format!("{claim}{postgres}").as_str()).await?;
+                transaction
+                    .execute(format!("SET LOCAL lock_timeout = 0; {claim}{postgres}").as_str())
+                    .await?;
                 transaction.commit().await?;
             }
             Backend::Sqlite { writer, .. } => {

@@ -2,12 +2,13 @@
 //!
 //! Queries are written once, in the SQL that both understand. `= ANY($n)` takes a list.
 
+mod breaker;
 mod migrate;
 mod postgres;
 mod sqlite;
 mod write;
 
-use std::{path::PathBuf, time::Duration};
+use std::{path::PathBuf, sync::Arc, time::Duration};
 
 use sqlx::{
     Database, FromRow, PgPool, Pool, Postgres, Sqlite, SqlitePool, Transaction, pool::PoolConnection,
@@ -16,6 +17,7 @@ use sqlx::{
 pub(super) use write::row;
 pub use write::{Op, Type, Value, Verb, Write};
 
+use self::breaker::Breaker;
 use crate::error::{Conflict, Error, Result};
 
 #[derive(Clone)]
@@ -29,6 +31,7 @@ pub struct Db {
     backend: Backend,
     /// How long one query or commit may take.
     patience: Duration,
+    breaker: Arc<Breaker>,
 }
 
 #[derive(Clone)]
@@ -55,7 +58,7 @@ impl<T: for<'r> FromRow<'r, PgRow> + for<'r> FromRow<'r, SqliteRow> + Send + Unp
 /// Runs `$work` on a pooled connection, within the deadline.
 macro_rules! within {
     ($db:expr, $pool:expr, |$connection:ident| $work:expr) => {{
-        let mut $connection = acquire($pool, $db.patience).await?;
+        let mut $connection = $db.acquire($pool).await?;
         let outcome = tokio::time::timeout($db.patience, $work).await;
         release($connection, outcome)
     }};
@@ -64,10 +67,10 @@ macro_rules! within {
 impl Db {
     pub async fn connect(location: &Location, patience: Duration) -> Result<Self> {
         let backend = match location {
-            Location::Postgres(url) => Backend::Postgres(postgres::connect(url).await?),
+            Location::Postgres(url) => Backend::Postgres(postgres::connect(url, patience).await?),
             Location::Sqlite(path) => sqlite::connect(path, patience).await?,
         };
-        Ok(Self { backend, patience })
+        Ok(Self { backend, patience, breaker: Arc::default() })
     }
 
     pub async fn close(&self) {
@@ -118,6 +121,18 @@ impl Db {
         if committed { Ok(()) } else { Err(Conflict::Race.into()) }
     }
 
+    /// SQLite's one writer may be busy while all is well, so only PostgreSQL has a breaker.
+    async fn acquire<D: Database>(&self, pool: &Pool<D>) -> Result<PoolConnection<D>> {
+        match self.backend {
+            Backend::Postgres(_) => {
+                self.breaker.acquire(pool, (self.patience / 2).min(postgres::CONNECT_WITHIN)).await
+            }
+            Backend::Sqlite { .. } => {
+                Ok(tokio::time::timeout(self.patience, pool.acquire()).await.map_err(|_| timed_out())??)
+            }
+        }
+    }
+
     pub fn live(&self) -> Reader {
         Reader::Live(self.clone())
     }
@@ -125,9 +140,7 @@ impl Db {
     /// Sees nothing that commits later, and holds up no writer.
     pub async fn frozen(&self) -> Result<Reader> {
         Ok(match &self.backend {
-            Backend::Postgres(pool) => {
-                Reader::Postgres(pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?)
-            }
+            Backend::Postgres(pool) => Reader::Postgres(pool.begin_with(postgres::BEGIN_FROZEN).await?),
             Backend::Sqlite { readers, .. } => Reader::Sqlite(readers.begin().await?),
         })
     }
@@ -150,6 +163,20 @@ impl Reader {
         }
     }
 
+    /// Whole rows of a frozen SQLite table, in the order of its first `key` columns.
+    pub async fn dump(
+        &mut self,
+        op: Op,
+        key: usize,
+        after: &[Value],
+        limit: usize,
+    ) -> Result<Vec<Vec<Value>>> {
+        let Self::Sqlite(transaction) = self else {
+            return Err(Error::Failed("only SQLite is copied".into()));
+        };
+        Ok(sqlite::dump(transaction, op, key, after, limit).await?)
+    }
+
     pub async fn one<T: Row>(&mut self, sql: &str, params: &[Value]) -> Result<Option<T>> {
         Ok(self.all(sql, params).await?.pop())
     }
@@ -157,10 +184,6 @@ impl Reader {
 
 pub fn timed_out() -> Error {
     Error::Database("no answer in time".into())
-}
-
-async fn acquire<D: Database>(pool: &Pool<D>, patience: Duration) -> Result<PoolConnection<D>> {
-    Ok(tokio::time::timeout(patience, pool.acquire()).await.map_err(|_| timed_out())??)
 }
 
 /// A connection that hung or failed may lead to a dead or demoted server, so it is not used again.
@@ -194,6 +217,9 @@ impl From<sqlx::Error> for Error {
                 .find(|(table, _)| on(*table))
                 .map_or(Conflict::Race, |(_, kind)| kind)
                 .into();
+        }
+        if cause.is_foreign_key_violation() {
+            return Self::Overloaded("the keys are being replaced");
         }
         // A deadlock, a serialisation failure, or one row written twice: each is surely rolled back.
         if matches!(cause.code().as_deref(), Some("40P01" | "40001" | "21000")) {

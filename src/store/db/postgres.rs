@@ -12,7 +12,7 @@ use super::{Row, Type, Value, Verb, write::Step};
 use crate::error::{Doing, Result};
 
 const CONNECTIONS: u32 = 8;
-const CONNECT_WITHIN: Duration = Duration::from_secs(10);
+pub const CONNECT_WITHIN: Duration = Duration::from_secs(10);
 const TRUST_IDLE_FOR: Duration = Duration::from_secs(1);
 
 /// Every query here is meant to follow an index. Each is planned once, and a plan made while the
@@ -20,7 +20,12 @@ const TRUST_IDLE_FOR: Duration = Duration::from_secs(1);
 const PLANNING: &str = "SET plan_cache_mode = force_generic_plan; SET jit = off;
     SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_material = off";
 
-pub async fn connect(url: &str) -> Result<PgPool> {
+/// A node that vanishes in mid-commit must not keep its rows locked. A frozen reader locks none.
+const IDLE_LIMIT: &str = "SET idle_in_transaction_session_timeout = '10s'";
+pub const BEGIN_FROZEN: &str =
+    "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL idle_in_transaction_session_timeout = 0";
+
+pub async fn connect(url: &str, patience: Duration) -> Result<PgPool> {
     let options: PgConnectOptions = url.parse().doing("read --database-url")?;
     // PgBouncer refuses the extra_float_digits that sqlx sends by default.
     let options = options.application_name("keyledger").extra_float_digits(None).disable_statement_logging();
@@ -35,8 +40,12 @@ pub async fn connect(url: &str) -> Result<PgPool> {
     let pool = pool.before_acquire(|connection, age| {
         Box::pin(async move { Ok(age.idle_for < TRUST_IDLE_FOR || connection.ping().await.is_ok()) })
     });
-    let pool = pool
-        .after_connect(|connection, _| Box::pin(async move { connection.execute(PLANNING).await.map(drop) }));
+    // The server gives up on a lock before we give up on it, so what we abandon does not commit later.
+    let settings = format!("{PLANNING}; {IDLE_LIMIT}; SET lock_timeout = {}", (patience * 3 / 4).as_millis());
+    let pool = pool.acquire_timeout(CONNECT_WITHIN).after_connect(move |connection, _| {
+        let settings = settings.clone();
+        Box::pin(async move { connection.execute(settings.as_str()).await.map(drop) })
+    });
     Ok(pool.connect_lazy_with(options))
 }
 

@@ -7,13 +7,14 @@ use std::{
 };
 
 use sqlx::{
-    Arguments, ConnectOptions, Connection, SqliteConnection, SqlitePool,
+    Arguments, ConnectOptions, Connection, Row as _, SqliteConnection, SqlitePool,
     sqlite::{
-        SqliteArguments, SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous,
+        SqliteArguments, SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteRow,
+        SqliteSynchronous,
     },
 };
 
-use super::{Backend, Op, Row, Value, Verb, write::Step};
+use super::{Backend, Op, Row, Type, Value, Verb, write::Step};
 use crate::error::{Doing, Error, Result};
 
 const READERS: u32 = 4;
@@ -58,6 +59,29 @@ pub async fn fetch<T: Row>(
 
 pub async fn execute(connection: &mut SqliteConnection, sql: &str, params: &[Value]) -> sqlx::Result<u64> {
     Ok(sqlx::query_with(&with_lists(sql), arguments(params)?).execute(connection).await?.rows_affected())
+}
+
+pub async fn dump(
+    connection: &mut SqliteConnection,
+    op: Op,
+    key: usize,
+    after: &[Value],
+    limit: usize,
+) -> sqlx::Result<Vec<Vec<Value>>> {
+    let key = Op { columns: &op.columns[..key], ..op }.column_list();
+    let from = if after.is_empty() {
+        String::new()
+    } else {
+        format!("WHERE ({key}) > ({})", vec!["?"; after.len()].join(", "))
+    };
+    let sql = format!("SELECT {} FROM {} {from} ORDER BY {key} LIMIT {limit}", op.column_list(), op.table);
+    let value = |row: &SqliteRow, n: usize| match op.columns[n].1 {
+        Type::Int => row.try_get::<Option<i64>, _>(n).map(Value::from),
+        Type::Text | Type::Json => row.try_get::<Option<String>, _>(n).map(Value::from),
+        Type::Bytes => row.try_get::<Option<Vec<u8>>, _>(n).map(Value::from),
+    };
+    let rows = sqlx::query_with(&sql, arguments(after)?).fetch_all(connection).await?;
+    rows.iter().map(|row| (0..op.columns.len()).map(|n| value(row, n)).collect()).collect()
 }
 
 /// False if a forbidden row exists.

@@ -38,10 +38,19 @@ impl Store {
         // The stream under way: `None` inside, once it is found damaged.
         let (mut current, mut touched, mut mended) = (None::<Option<Reconciler<P>>>, false, 0);
         while let Some(page) = pages.next().await? {
-            let mut repairs = vec![];
+            let lasts: Vec<_> = page
+                .iter()
+                .filter(|row| row.end.is_some())
+                .map(|row| (&row.record, row.leaf.map(|leaf| leaf.0)))
+                .collect();
+            let (unvouched, mut repairs) = (self.unvouched(lasts.into_iter()).await?, vec![]);
             for rows in page.split_inclusive(|row| row.end.is_some()) {
                 let slot = current.get_or_insert_with(|| Some(Reconciler::begin(&rows[0].record.event)));
-                match slot.as_mut().map(|reconciler| self.compare(reconciler, rows)) {
+                let forged =
+                    unvouched.iter().find(|(last, _)| last.event.stream == rows[0].record.event.stream);
+                match slot.as_mut().map(|reconciler| {
+                    forged.map_or_else(|| self.compare(reconciler, rows), |(_, damage)| Err(damage.clone()))
+                }) {
                     Some(Ok(repair)) if repair.state.is_some() || !repair.entries.is_empty() => {
                         repairs.push(repair);
                         mended += u64::from(!std::mem::replace(&mut touched, true));

@@ -7,10 +7,11 @@ use super::{Observer, Pages, Plan, Scanned, View, reconcile::Reconciler, strays:
 use crate::{
     audit::Audited,
     error::{Damage, Result},
-    keys::KeyRing,
+    keys::{KeyRing, Purpose},
     store::{
         Store, Stream,
         db::{Reader, row},
+        rotation::RETIRED,
     },
     tree::{self, Checkpoint, Frontier, Node, Question},
 };
@@ -130,6 +131,7 @@ impl<P: Audited> Check<P> {
                 return Err(stored.damage("the Merkle tree has it out of order"));
             }
             Some((position, _)) => self.last_position = Some(position),
+            None if keys.is_retired(Purpose::Events, &row.record.mac) => return Err(stored.damage(RETIRED)),
             None => self.unsealed += 1,
         }
         // Missing details also change the timeline, and are the better thing to report.

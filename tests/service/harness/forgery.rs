@@ -81,7 +81,7 @@ impl App {
             (payload["type"].as_str().unwrap(), canonical(&payload), canonical(&metadata));
         let sql = format!(
             "INSERT INTO events VALUES ('customer', '{id}', {sequence}, '{name}', '1', '{payload}', '{metadata}', '{mac}');
-             INSERT INTO log_queue VALUES ({}, '{id}', {sequence}, {sequence}, 'customer')",
+             INSERT INTO log_queue VALUES ({}, '{id}', {sequence}, {sequence}, 'customer', NULL)",
             i64::MAX / 2
         );
         self.db.run(&sql).await;
