@@ -54,3 +54,15 @@ start_postgres() {
   cat "$cluster/log" >&2
   exit 1
 }
+
+# Also installs whatever else has been asked for.
+install_node_packages() {
+  need nodejs node --version
+  need npm npm --version
+  install_missing
+  if ! node -e 'const [major, minor] = process.versions.node.split("."); process.exit(major * 100 + Number(minor) < 2019 ? 1 : 0)'; then
+    echo "Install Node.js 20.19 or later, then run this again. This one is $(node --version)." >&2
+    exit 1
+  fi
+  [ node_modules/.package-lock.json -nt package-lock.json ] || npm ci --no-audit --no-fund
+}

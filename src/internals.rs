@@ -7,7 +7,20 @@ use crate::{
     cli::{Cli, Command},
     error::{Doing, Error, Result},
 };
-pub use crate::{clock::Clock, http::route_list, server::Server, webhooks::choose_tls_provider};
+pub use crate::{
+    clock::Clock,
+    export::check_file,
+    http::route_list,
+    keys::KeyRing,
+    moment::parse as parse_moment,
+    passkeys::{Answer, Assertion, Ceremony, Origins, RelyingParty, Subject},
+    server::Server,
+    settings::Storage,
+    store::{Change, Cursor, Grant, Mode, Store, Stream},
+    token::{Token, TokenKind, TokenSecret},
+    tree::Keys,
+    webhooks::choose_tls_provider,
+};
 
 /// What `keyledger serve` would prepare from these arguments, on the given clock.
 pub async fn prepare(arguments: &[String], clock: Clock) -> Result<Server> {

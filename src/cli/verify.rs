@@ -34,9 +34,9 @@ pub struct Verify {
     /// The verifier key, or a file that holds it
     #[arg(long, requires = "file")]
     key: Option<String>,
-    /// Also prove that the log extends this earlier checkpoint
+    /// Also prove that the log extends this earlier checkpoint. It can be repeated
     #[arg(long, value_name = "CHECKPOINT_FILE")]
-    since: Option<PathBuf>,
+    since: Vec<PathBuf>,
 }
 
 impl Verify {
@@ -51,7 +51,7 @@ impl Verify {
         let (since, file) = (self.since(keys)?, File::open(path).doing(format!("open {}", path.display()))?);
         let progress = Progress::new("Verifying");
         progress.bar.set_length(file.metadata().map_or(0, |about| about.len()));
-        let checked = export::check_file(progress.bar.wrap_read(file), keys, since.as_ref())?;
+        let checked = export::check_file(progress.bar.wrap_read(file), keys, &since)?;
         drop(progress);
 
         let subject = checked.customer.map_or("the whole log".into(), |id| format!("customer {id}"));
@@ -68,7 +68,7 @@ impl Verify {
         let (since, mut progress) =
             (self.since(&Keys::parse(&store.verifier_keys()?)?)?, Progress::new("Verifying"));
         let report = store.verify(&mut progress).await?;
-        if let Some(earlier) = &since {
+        for earlier in &since {
             match store.prove_since(&report.checkpoint, earlier).await {
                 Err(Error::Damaged(damage)) => progress.found(damage),
                 outcome => drop(outcome?),
@@ -86,8 +86,8 @@ impl Verify {
         conclude("the database", &report, &points, since)
     }
 
-    fn since(&self, keys: &Keys) -> Result<Option<Checkpoint>> {
-        self.since.as_deref().map(|path| Checkpoint::read(path, keys)).transpose()
+    fn since(&self, keys: &Keys) -> Result<Vec<Checkpoint>> {
+        self.since.iter().map(|path| Checkpoint::read(path, keys)).collect()
     }
 }
 
@@ -99,18 +99,20 @@ fn keys(given: &str) -> Result<Keys> {
     Keys::parse(&read_small_file(Path::new(given)).doing(&what)?).doing(&what)
 }
 
-fn conclude(subject: &str, report: &Report, points: &[&str], since: Option<Checkpoint>) -> Result<()> {
+fn conclude(subject: &str, report: &Report, points: &[&str], since: Vec<Checkpoint>) -> Result<()> {
     let Report { checkpoint: Checkpoint { log, size, root }, events, streams } = report;
     print(format_args!(
         "Verified {subject}: {events} events in {streams} {}.",
         if *streams == 1 { "stream" } else { "streams" }
     ))?;
-    let since =
-        since.map(|earlier| format!("the log extends the earlier checkpoint of {} events", earlier.size));
+    let since: Vec<_> = since
+        .iter()
+        .map(|earlier| format!("the log extends the earlier checkpoint of {} events", earlier.size))
+        .collect();
     points
         .iter()
         .copied()
-        .chain(since.as_deref())
+        .chain(since.iter().map(String::as_str))
         .try_for_each(|point| print(format_args!("  - {point}")))?;
     print(format_args!("Checkpoint: {log}, {size} events, root {root}"))
 }

@@ -47,7 +47,7 @@ struct StreamCheck {
     last: Option<(u64, StoredEvent)>,
 }
 
-pub fn check_file(source: impl Read, keys: &Keys, since: Option<&Checkpoint>) -> Result<Checked> {
+pub fn check_file(source: impl Read, keys: &Keys, since: &[Checkpoint]) -> Result<Checked> {
     let mut lines = Lines::new(source).doing(READ)?;
     let mut check = Check::begin(header(lines.next().doing(READ)?)?, keys)?;
     loop {
@@ -163,21 +163,11 @@ impl Check {
             .into())
     }
 
-    fn finish(self, since: Option<&Checkpoint>) -> Result<Checked> {
-        since.map(|earlier| self.checkpoint.could_extend(earlier)).transpose()?;
-        match (&self.leaves, since, &self.header.since) {
-            (Some(leaves), ..) => self.check_tree(leaves, since)?,
-            (None, None, _) => {}
-            (None, Some(earlier), Some(given)) if given.size == earlier.size => {
-                self.checkpoint.extends(earlier, &nodes(&given.proof))?
-            }
-            (None, Some(earlier), _) if [0, self.checkpoint.size].contains(&earlier.size) => {
-                self.checkpoint.extends(earlier, &[])?
-            }
-            (None, Some(_), _) => {
-                let cause = "one customer's file reaches back to a checkpoint only if it was made with `export --since` for it";
-                return Err(Error::Failed(cause.into()));
-            }
+    fn finish(self, since: &[Checkpoint]) -> Result<Checked> {
+        since.iter().try_for_each(|earlier| self.checkpoint.could_extend(earlier))?;
+        match &self.leaves {
+            Some(leaves) => self.check_tree(leaves, since)?,
+            None => since.iter().try_for_each(|earlier| self.check_proof_since(earlier))?,
         }
         let Statement { events, streams, .. } = self.statement;
         Ok(Checked {
@@ -186,7 +176,19 @@ impl Check {
         })
     }
 
-    fn check_tree(&self, leaves: &File, since: Option<&Checkpoint>) -> Result<()> {
+    fn check_proof_since(&self, earlier: &Checkpoint) -> Result<()> {
+        let proof = match &self.header.since {
+            Some(given) if given.size == earlier.size => nodes(&given.proof),
+            _ if [0, self.checkpoint.size].contains(&earlier.size) => vec![],
+            _ => {
+                let cause = "one customer's file reaches back to a checkpoint only if it was made with `export --since` for it";
+                return Err(Error::Failed(cause.into()));
+            }
+        };
+        Ok(self.checkpoint.extends(earlier, &proof)?)
+    }
+
+    fn check_tree(&self, leaves: &File, since: &[Checkpoint]) -> Result<()> {
         let mismatch = || {
             Damage::general(
                 "the events do not make up the checkpoint's tree: one is missing, repeated or moved",
@@ -200,8 +202,8 @@ impl Check {
         while tree.size() < self.checkpoint.size {
             leaves.read_exact(&mut leaf.0).map_err(|_| mismatch())?;
             tree.push(leaf)?;
-            if let Some(earlier) = since.filter(|earlier| earlier.size == tree.size()) {
-                fork = (tree.root()? != earlier.root).then(|| earlier.forked());
+            for earlier in since.iter().filter(|earlier| earlier.size == tree.size()) {
+                fork = fork.or((tree.root()? != earlier.root).then(|| earlier.forked()));
             }
         }
         (tree.root()? != self.checkpoint.root)

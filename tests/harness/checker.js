@@ -1,0 +1,53 @@
+// Holds what the clients were told against the log.
+import { createReadStream, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+
+/** The event that each kind of change must leave, exactly once. */
+const EVENT = {
+  signUp: /\.registered$/, signIn: /\.signed_in$/, add: /\.passkey\.added$/, revoke: /\.passkey\.revoked$/,
+  regenerate: /\.(issued|regenerated)$/, confirm: /\.confirmed$/, redeem: /\.backup_code\.used$/, complete: /\.recovery\.completed$/,
+};
+export const KINDS = Object.keys(EVENT);
+
+async function eventsByRequest(ledger) {
+  const file = join(ledger.folder, "log.jsonl"), events = new Map();
+  await ledger.cli("export", "--out", file);
+  for await (const line of createInterface({ input: createReadStream(file) })) {
+    const { entry } = JSON.parse(line), id = entry?.context?.value.user_agent;
+    if (id) events.set(id, [...(events.get(id) ?? []), entry.event.event_type]);
+  }
+  return events;
+}
+
+async function verifySince(ledger, checkpoints) {
+  const flags = [...checkpoints].flatMap((note, n) => {
+    writeFileSync(join(ledger.folder, `checkpoint-${n}`), note);
+    return ["--since", `checkpoint-${n}`];
+  });
+  return ledger.cli("verify", ...flags).then(() => [], (error) => [`verify failed: ${error.stderr}`]);
+}
+
+/** Gives each broken promise, in words. */
+export async function check(ledger, { history, checkpoints }) {
+  const events = await eventsByRequest(ledger), violations = await verifySince(ledger, checkpoints);
+  const used = new Set(), endedAt = new Map();
+  for (const op of history.filter(({ status }) => status < 300)) {
+    for (const key of op.revoked ?? op.voided ?? []) endedAt.set(key, Math.min(op.answered, endedAt.get(key) ?? Infinity));
+  }
+  for (const op of history) {
+    const applied = (events.get(op.id) ?? []).filter((type) => EVENT[op.kind].test(type)).length;
+    const report = (broken, words) => broken && violations.push(`${op.id} (${op.kind}, ${op.status}): ${words}`);
+    report(op.status < 300 && applied === 0, "acknowledged, but not in the log");
+    report(op.status >= 400 && op.status < 500 && applied > 0, "refused, but in the log");
+    report(op.status >= 500 && op.status !== 503, "an internal error");
+    report(applied > 1, "applied twice");
+    if (!(op.status < 300 || applied > 0)) continue;
+
+    const once = op.code ?? op.ceremony;
+    report(once && used.has(once), `its ${op.code ? "code" : "ceremony"} worked twice`);
+    used.add(once);
+    report(op.sent > endedAt.get(op.credential ?? op.code), "it worked after its revocation was acknowledged");
+  }
+  return violations;
+}

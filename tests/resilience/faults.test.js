@@ -1,0 +1,63 @@
+// Nothing acknowledged is lost and nothing spent comes back, through kills and cut connections.
+import assert from "node:assert/strict";
+import { renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { check, KINDS } from "../harness/checker.js";
+import { Ledger } from "../harness/ledger.js";
+import { createDatabase, psql, until } from "../harness/processes.js";
+import { startProxy } from "../harness/proxy.js";
+import { seeded, Workload } from "../harness/workload.js";
+
+function begin(t, ledger, seed) {
+  const workload = new Workload(ledger.client, { seed });
+  t.after(() => workload.stop().then(() => ledger.stop()));
+  return workload;
+}
+
+async function survive(t, ledger, alsoBreak = () => {}) {
+  const workload = begin(t, ledger, 1), random = seeded(2);
+  await until("accounts are in play", () => workload.acknowledged("confirm") > 2);
+  for (let kills = 0; kills < 8; kills++) {
+    const node = ledger.nodes[kills % ledger.nodes.length];
+    await sleep(300 + random() * 700);
+    alsoBreak();
+    await sleep(random() * 200);
+    await node.stop("SIGKILL");
+    await node.start();
+  }
+  await until("every kind of change has been made", () => KINDS.every((kind) => workload.acknowledged(kind) > 0), 120);
+  await workload.stop();
+  assert.deepEqual(await check(ledger, workload), []);
+  assert.ok(workload.history.some((op) => !op.status), "no request was cut off");
+}
+
+test("one node on SQLite is killed again and again", async (t) => survive(t, await Ledger.start("sqlite")));
+
+test("three nodes on PostgreSQL are killed, and their connections cut", async (t) => {
+  const proxy = await startProxy(createDatabase()), ledger = await Ledger.start("postgres", { DATABASE_URL: proxy.url }, 3);
+  await survive(t, ledger, proxy.cut).finally(proxy.close);
+});
+
+test("the checker fails when the guard on ceremonies is taken out", async (t) => {
+  const ledger = await Ledger.start("postgres");
+  psql(ledger.settings.DATABASE_URL, "ALTER TABLE spent DROP CONSTRAINT spent_pkey");
+  const workload = begin(t, ledger, 3);
+  await until("many have signed in", () => workload.acknowledged("signIn") > 80);
+  await workload.stop();
+  assert.match((await check(ledger, workload)).join("\n"), /its ceremony worked twice/);
+});
+
+test("the checker fails when commits are lost", async (t) => {
+  const ledger = await Ledger.start("sqlite"), workload = begin(t, ledger, 4), file = join(ledger.settings.DATA_DIR, "keyledger.db");
+  await ledger.cli("backup", "--out", "backup.db");
+  await until("a checkpoint covers some", () => workload.acknowledged("signIn") > 0 && workload.checkpoints.size > 2);
+  await workload.stop();
+  await ledger.stop();
+  for (const suffix of ["-wal", "-shm"]) rmSync(file + suffix, { force: true });
+  renameSync(join(ledger.folder, "backup.db"), file);
+  const violations = (await check(ledger, workload)).join("\n");
+  assert.match(violations, /acknowledged, but not in the log/);
+  assert.match(violations, /restored backup/);
+});
