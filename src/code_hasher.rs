@@ -16,9 +16,6 @@ use crate::{
 
 const MAX_WORKERS: usize = 8;
 const WAITING_PER_WORKER: usize = 64;
-/// glibc keeps freed blocks of up to 32 MiB for itself. Asking for more, and touching only what is
-/// needed, gives the memory back after each hash.
-const RESERVED_BLOCKS: usize = 33 * 1024;
 
 /// Strangers have a pool of their own, with half the cores, so a flood of them holds up nobody else.
 pub struct CodeHasher {
@@ -85,8 +82,7 @@ impl Pool {
         drop(waiting);
         let work = move || {
             let _worker = worker;
-            let mut memory = Vec::with_capacity(RESERVED_BLOCKS);
-            memory.resize(params.block_count(), Block::new());
+            let mut memory = vec![Block::new(); params.block_count()];
             let argon2 = Argon2::new_with_secret(&key, Algorithm::Argon2id, Version::V0x13, params)?;
             let digest = |code: &BackupCode| {
                 metrics::counter!("keyledger_code_hashes_total").increment(1);

@@ -26,6 +26,7 @@ pub struct Problem {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
 #[schema(as = ProblemCode)]
 #[serde(rename_all = "snake_case")]
+#[expect(clippy::enum_variant_names, reason = "some problems are about backup codes")]
 pub enum Code {
     InvalidRequest,
     InvalidCeremony,

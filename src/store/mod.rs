@@ -1,7 +1,9 @@
 //! Where streams are kept. All SQL lives here, and nothing that is read is believed before its MAC is checked.
 
+mod batches;
 mod commit;
 mod db;
+mod finder;
 mod health;
 mod history;
 mod lease;
@@ -21,7 +23,7 @@ mod writer;
 
 use jiff::Timestamp;
 
-use self::{commit::StreamLocks, db::Db, writer::Writer};
+use self::{commit::StreamLocks, db::Db, finder::Finder, writer::Writer};
 pub use self::{
     commit::{Change, Committed, Nonce},
     db::Location,
@@ -41,6 +43,7 @@ pub struct Store {
     /// The origin line of this log's checkpoints.
     pub log_name: String,
     db: Db,
+    finder: Finder,
     writer: Writer,
     locks: StreamLocks,
     clock: Clock,

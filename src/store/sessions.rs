@@ -10,7 +10,6 @@ use super::{
     Store, Stream,
     db::{Value, row},
     record::unsalted,
-    stream::SNAPSHOT,
 };
 use crate::{
     clock::from_millis,
@@ -19,7 +18,6 @@ use crate::{
     token::{Token, TokenSecret},
 };
 
-const COLUMNS: &str = "s.session_id, s.opened_at, s.passkey_id, s.expires_at, s.last_seen_at";
 const MAX_LISTED: i64 = 1000;
 
 /// The terms of a session that a command is about to open.
@@ -71,15 +69,13 @@ impl Store {
     /// The session that a token belongs to, with its stream, in one round trip.
     pub async fn session<P: Projection>(&self, token: &Token) -> Result<Option<(StoredSession, Stream<P>)>> {
         let kind = Stream::<P>::KIND;
-        let sql = format!(
-            "SELECT {COLUMNS}, s.mac, {SNAPSHOT} FROM sessions s LEFT JOIN snapshots p ON p.stream_id = s.stream_id
-             WHERE s.stream_id = $2 AND s.session_id = $3"
-        );
-        let found: Option<(_, _, _, _, _, String, _, _, _, _)> =
-            self.db.one(&sql, &row![kind, token.stream, token.session.0]).await?;
-        let Some((id, opened, passkey, expires, seen, mac, sequence, state, state_mac, stale)) = found else {
+        let found = self.finder.sessions.ask(row![kind, token.stream, token.session.0]).await?;
+        let (Some(opened), passkey, Some(expires), Some(seen), Some(mac), sequence, state, state_mac, stale) =
+            found
+        else {
             return Ok(None);
         };
+        let id = token.session.0 as i64;
         let stored = StoredSession::from_row((id, opened, passkey, expires, seen));
         let parts = [&stored.message(kind, token.stream), token.secret.expose()];
         if !self.keys.verify(Purpose::Sessions, &parts, &mac)
@@ -112,12 +108,10 @@ impl Store {
 
     /// Newest first, with where each was opened from. For display: without the tokens, no MAC can be checked.
     pub async fn sessions(&self, stream: Uuid) -> Result<Vec<(StoredSession, Option<Context>)>> {
-        let sql = format!(
-            "SELECT {COLUMNS}, d.context FROM sessions s
+        let sql = "SELECT s.session_id, s.opened_at, s.passkey_id, s.expires_at, s.last_seen_at, d.context FROM sessions s
              LEFT JOIN details d ON d.stream_id = s.stream_id AND d.sequence = s.session_id
-             WHERE s.stream_id = $1 ORDER BY s.session_id DESC LIMIT $2"
-        );
-        let rows: Vec<(_, _, _, _, _, Option<String>)> = self.db.all(&sql, &row![stream, MAX_LISTED]).await?;
+             WHERE s.stream_id = $1 ORDER BY s.session_id DESC LIMIT $2";
+        let rows: Vec<(_, _, _, _, _, Option<String>)> = self.db.all(sql, &row![stream, MAX_LISTED]).await?;
         let session = |(id, opened, passkey, expires, seen, context): (_, _, _, _, _, Option<String>)| {
             (
                 StoredSession::from_row((id, opened, passkey, expires, seen)),

@@ -8,7 +8,7 @@ use std::{
 };
 
 use super::{
-    Location, Store, StreamLocks, Writer,
+    Finder, Location, Store, StreamLocks, Writer,
     db::{Db, Write, row},
     tables,
 };
@@ -86,7 +86,8 @@ impl Store {
         };
         let log_name = format!("keyledger/{}", hex::encode(rand::random::<[u8; 8]>()));
         let log_name = first_value(&db, LOG_NAME, &log_name).await?;
-        Ok(Self { keys, log_name, writer: Writer::start(db.clone()), locks: StreamLocks::new(), db, clock })
+        let (finder, writer) = (Finder::start(&db), Writer::start(db.clone()));
+        Ok(Self { keys, log_name, finder, writer, locks: StreamLocks::new(), db, clock })
     }
 
     /// Passkeys are bound to the RP ID for good, so the first one served is the only one.

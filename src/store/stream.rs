@@ -9,6 +9,7 @@ use uuid::Uuid;
 use super::{
     Store,
     db::{Value, row},
+    finder::{ClaimRow, LookUp},
     projected::{credential_claim, handle_claim},
     record::{Chain, Flaw, Record},
 };
@@ -39,10 +40,15 @@ struct Snapshot<P> {
     record: P,
 }
 
-/// Selects a [`SnapshotRow`] from `snapshots p`, with the kind of stream as `$1`. The last column
-/// notices a snapshot that was put back while the log went on.
-pub(super) const SNAPSHOT: &str = "p.sequence, p.state, p.mac, EXISTS (SELECT 1 FROM events e
-    WHERE e.aggregate_type = $1 AND e.aggregate_id = p.stream_id AND e.sequence = p.sequence + 1)";
+/// Selects a [`SnapshotRow`] from `snapshots p`. The last column notices a snapshot that was put back
+/// while the log went on. It is no EXISTS, which PostgreSQL may answer by hashing the whole table.
+pub(super) fn snapshot_columns(kind: &str) -> String {
+    format!(
+        "p.sequence, p.state, p.mac, (SELECT 1 FROM events e WHERE e.aggregate_type = {kind}
+            AND e.aggregate_id = p.stream_id AND e.sequence = p.sequence + 1) IS NOT NULL"
+    )
+}
+
 pub(super) type SnapshotRow = (Option<i64>, Option<String>, Option<String>, bool);
 
 impl<P: Projection> Stream<P> {
@@ -91,7 +97,7 @@ impl<P: Projection> Stream<P> {
 impl Store {
     /// An empty stream, if there is none.
     pub async fn load<P: Projection>(&self, id: Uuid) -> Result<Stream<P>> {
-        let sql = format!("SELECT {SNAPSHOT} FROM snapshots p WHERE p.stream_id = $2");
+        let sql = format!("SELECT {} FROM snapshots p WHERE p.stream_id = $2", snapshot_columns("$1"));
         let snapshot = self.db.one(&sql, &row![Stream::<P>::KIND, id]).await?;
         self.resume(id, snapshot.unwrap_or_default()).await
     }
@@ -99,23 +105,22 @@ impl Store {
     /// A claim only points the way, so the stream itself is asked whether it has the handle.
     pub async fn find_by_handle(&self, handle: &Handle) -> Result<Option<Stream<CustomerRecord>>> {
         let key = handle.key();
-        let found = self.find::<CustomerRecord>("handle_claims", handle_claim(handle)).await?;
+        let found = self.find::<CustomerRecord>(&self.finder.handles, handle_claim(handle)).await?;
         Ok(found.filter(|stream| stream.record.lookups().handle.is_some_and(|own| own.key() == key)))
     }
 
     pub async fn find_by_credential<P: Projection>(&self, id: &str) -> Result<Option<Stream<P>>> {
-        let found = self.find::<P>("credential_claims", credential_claim(Stream::<P>::KIND, id)).await?;
+        let found = self.find::<P>(&self.finder.credentials, credential_claim(Stream::<P>::KIND, id)).await?;
         Ok(found.filter(|stream| stream.record.lookups().credentials.contains(&id)))
     }
 
-    async fn find<P: Projection>(&self, claims: &str, claim: Vec<u8>) -> Result<Option<Stream<P>>> {
-        let sql = format!(
-            "SELECT c.stream_id, {SNAPSHOT} FROM {claims} c LEFT JOIN snapshots p ON p.stream_id = c.stream_id
-             WHERE c.claim = $2"
-        );
-        let found: Option<(String, _, _, _, _)> = self.db.one(&sql, &row![Stream::<P>::KIND, claim]).await?;
-        let Some((id, sequence, state, mac, stale)) = found else { return Ok(None) };
-        let Ok(id) = id.parse() else { return Ok(None) };
+    async fn find<P: Projection>(
+        &self,
+        claims: &LookUp<ClaimRow>,
+        claim: Vec<u8>,
+    ) -> Result<Option<Stream<P>>> {
+        let (id, sequence, state, mac, stale) = claims.ask(row![Stream::<P>::KIND, claim]).await?;
+        let Some(id) = id.and_then(|id| id.parse().ok()) else { return Ok(None) };
         self.resume(id, (sequence, state, mac, stale)).await.map(Some)
     }
 

@@ -1,13 +1,13 @@
 //! Every way in which a commit may touch a table.
 
 use super::db::{
-    Op,
+    Columns, Op,
     Type::{self, Bytes, Int, Json, Text},
     Verb::{self, Delete, Forbid, Insert, Lock, Upsert},
     Write, row,
 };
 
-const fn op(verb: Verb, table: &'static str, columns: &'static [(&'static str, Type)]) -> Op {
+const fn op(verb: Verb, table: &'static str, columns: Columns) -> Op {
     Op { verb, table, columns }
 }
 
@@ -16,7 +16,7 @@ const SEQUENCE: (&str, Type) = ("sequence", Int);
 const KIND: (&str, Type) = ("aggregate_type", Text);
 const MAC: (&str, Type) = ("mac", Text);
 const AT: (&str, Type) = ("at", Int);
-const CLAIM: &[(&str, Type)] = &[("claim", Bytes), STREAM];
+const CLAIM: Columns = &[("claim", Bytes), STREAM];
 
 pub const APPEND_EVENT: Op = op(
     Insert,

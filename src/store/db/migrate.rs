@@ -62,15 +62,15 @@ impl Db {
              INSERT INTO schema_versions VALUES ({version});"
         );
         match &self.backend {
-            Backend::Postgres(pool) => {
-                let mut transaction = pool.begin().await?;
+            Backend::Postgres(lender) => {
+                let mut transaction = lender.pool.begin().await?;
                 transaction
                     .execute(format!("SET LOCAL lock_timeout = 0; {claim}{postgres}").as_str())
                     .await?;
                 transaction.commit().await?;
             }
             Backend::Sqlite { writer, .. } => {
-                let mut transaction = writer.begin_with("BEGIN IMMEDIATE").await?;
+                let mut transaction = writer.pool.begin_with("BEGIN IMMEDIATE").await?;
                 transaction.execute(claim.as_str()).await?;
                 transaction.execute(*sqlite).await?;
                 transaction.commit().await?;

@@ -3,6 +3,7 @@
 //! Queries are written once, in the SQL that both understand. `= ANY($n)` takes a list.
 
 mod breaker;
+mod lender;
 mod migrate;
 mod postgres;
 mod sqlite;
@@ -11,13 +12,13 @@ mod write;
 use std::{path::PathBuf, sync::Arc, time::Duration};
 
 use sqlx::{
-    Database, FromRow, PgPool, Pool, Postgres, Sqlite, SqlitePool, Transaction, pool::PoolConnection,
-    postgres::PgRow, sqlite::SqliteRow,
+    Database, FromRow, PgPool, Postgres, Sqlite, Transaction, pool::PoolConnection, postgres::PgRow,
+    sqlite::SqliteRow,
 };
 pub(super) use write::row;
-pub use write::{Op, Type, Value, Verb, Write};
+pub use write::{Columns, Op, Type, Value, Verb, Write};
 
-use self::breaker::Breaker;
+use self::{breaker::Breaker, lender::Lender};
 use crate::error::{Conflict, Error, Result};
 
 #[derive(Clone)]
@@ -36,11 +37,11 @@ pub struct Db {
 
 #[derive(Clone)]
 enum Backend {
-    Postgres(PgPool),
+    Postgres(Arc<Lender<Postgres>>),
     /// SQLite has one writer at a time, so writes queue here and not on its file lock.
     Sqlite {
-        readers: SqlitePool,
-        writer: SqlitePool,
+        readers: Arc<Lender<Sqlite>>,
+        writer: Arc<Lender<Sqlite>>,
     },
 }
 
@@ -60,14 +61,16 @@ macro_rules! within {
     ($db:expr, $pool:expr, |$connection:ident| $work:expr) => {{
         let mut $connection = $db.acquire($pool).await?;
         let outcome = tokio::time::timeout($db.patience, $work).await;
-        release($connection, outcome)
+        release($pool, $connection, outcome)
     }};
 }
 
 impl Db {
     pub async fn connect(location: &Location, patience: Duration) -> Result<Self> {
         let backend = match location {
-            Location::Postgres(url) => Backend::Postgres(postgres::connect(url, patience).await?),
+            Location::Postgres(url) => {
+                Backend::Postgres(Lender::new(postgres::connect(url, patience).await?))
+            }
             Location::Sqlite(path) => sqlite::connect(path, patience).await?,
         };
         Ok(Self { backend, patience, breaker: Arc::default() })
@@ -84,7 +87,7 @@ impl Db {
     }
 
     pub fn postgres(&self) -> Option<&PgPool> {
-        if let Backend::Postgres(pool) = &self.backend { Some(pool) } else { None }
+        if let Backend::Postgres(lender) = &self.backend { Some(&lender.pool) } else { None }
     }
 
     pub fn patience(&self) -> Duration {
@@ -100,6 +103,18 @@ impl Db {
 
     pub async fn one<T: Row>(&self, sql: &str, params: &[Value]) -> Result<Option<T>> {
         Ok(self.all(sql, params).await?.pop())
+    }
+
+    /// `sql` reads the keys from a table `given`, which has these columns and a number `n`.
+    pub async fn all_given<T: Row>(&self, sql: &str, columns: Columns, keys: &[&[Value]]) -> Result<Vec<T>> {
+        match &self.backend {
+            Backend::Postgres(pool) => {
+                within!(self, pool, |c| postgres::fetch_given(&mut c, sql, columns, keys))
+            }
+            Backend::Sqlite { readers, .. } => {
+                within!(self, readers, |c| sqlite::fetch_given(&mut c, sql, columns, keys))
+            }
+        }
     }
 
     /// Runs one statement that changes rows, and gives their number.
@@ -122,7 +137,11 @@ impl Db {
     }
 
     /// SQLite's one writer may be busy while all is well, so only PostgreSQL has a breaker.
-    async fn acquire<D: Database>(&self, pool: &Pool<D>) -> Result<PoolConnection<D>> {
+    async fn acquire<D: Database>(&self, lender: &Lender<D>) -> Result<PoolConnection<D>> {
+        if let Some(connection) = lender.take().await {
+            return Ok(connection);
+        }
+        let pool = &lender.pool;
         match self.backend {
             Backend::Postgres(_) => {
                 self.breaker.acquire(pool, (self.patience / 2).min(postgres::CONNECT_WITHIN)).await
@@ -140,8 +159,10 @@ impl Db {
     /// Sees nothing that commits later, and holds up no writer.
     pub async fn frozen(&self) -> Result<Reader> {
         Ok(match &self.backend {
-            Backend::Postgres(pool) => Reader::Postgres(pool.begin_with(postgres::BEGIN_FROZEN).await?),
-            Backend::Sqlite { readers, .. } => Reader::Sqlite(readers.begin().await?),
+            Backend::Postgres(lender) => {
+                Reader::Postgres(lender.pool.begin_with(postgres::BEGIN_FROZEN).await?)
+            }
+            Backend::Sqlite { readers, .. } => Reader::Sqlite(readers.pool.begin().await?),
         })
     }
 
@@ -149,7 +170,7 @@ impl Db {
     pub async fn scrub(&self) -> Result<()> {
         match &self.backend {
             Backend::Postgres(_) => Ok(()),
-            Backend::Sqlite { writer, .. } => sqlite::scrub(writer).await,
+            Backend::Sqlite { writer, .. } => sqlite::scrub(&writer.pool).await,
         }
     }
 }
@@ -188,12 +209,16 @@ pub fn timed_out() -> Error {
 
 /// A connection that hung or failed may lead to a dead or demoted server, so it is not used again.
 fn release<D: Database, T>(
+    lender: &Lender<D>,
     connection: PoolConnection<D>,
     outcome: Result<sqlx::Result<T>, tokio::time::error::Elapsed>,
 ) -> Result<T> {
     let outcome = outcome.map_err(|_| timed_out()).and_then(|result| Ok(result?));
-    if let Err(Error::Database(_)) = outcome {
-        drop(connection.detach());
+    match outcome {
+        Ok(_) => lender.give_back(connection),
+        Err(Error::Database(_)) => drop(connection.detach()),
+        // Back to the pool, which sends the rollback that may be waiting.
+        Err(_) => {}
     }
     outcome
 }

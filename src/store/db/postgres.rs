@@ -8,12 +8,15 @@ use sqlx::{
     postgres::{PgArguments, PgConnectOptions, PgPoolOptions},
 };
 
-use super::{Row, Type, Value, Verb, write::Step};
+use super::{
+    Columns, Row, Type, Value, Verb,
+    lender::TRUST_IDLE_FOR,
+    write::{Step, names},
+};
 use crate::error::{Doing, Result};
 
 const CONNECTIONS: u32 = 8;
 pub const CONNECT_WITHIN: Duration = Duration::from_secs(10);
-const TRUST_IDLE_FOR: Duration = Duration::from_secs(1);
 
 /// Every query here is meant to follow an index. Each is planned once, and a plan made while the
 /// tables were small must not scan them when they are large.
@@ -35,7 +38,7 @@ pub async fn connect(url: &str, patience: Duration) -> Result<PgPool> {
     let probe = tokio::time::timeout(CONNECT_WITHIN, options.connect()).await.doing(&what)?.doing(&what)?;
     probe.close().await?;
 
-    // sqlx would ping on every acquire. A connection that answered a moment ago needs none.
+    // sqlx would ping on every acquire.
     let pool = PgPoolOptions::new().max_connections(CONNECTIONS).test_before_acquire(false);
     let pool = pool.before_acquire(|connection, age| {
         Box::pin(async move { Ok(age.idle_for < TRUST_IDLE_FOR || connection.ping().await.is_ok()) })
@@ -55,6 +58,18 @@ pub async fn fetch<T: Row>(
     params: &[Value],
 ) -> sqlx::Result<Vec<T>> {
     sqlx::query_as_with(sql, arguments(params)?).fetch_all(connection).await
+}
+
+pub async fn fetch_given<T: Row>(
+    connection: &mut PgConnection,
+    sql: &str,
+    columns: Columns,
+    keys: &[&[Value]],
+) -> sqlx::Result<Vec<T>> {
+    let mut arguments = PgArguments::default();
+    let (rows, names) = (unnest(columns, keys, &mut arguments)?, names(columns));
+    let sql = format!("WITH given ({names}, n) AS (SELECT * FROM {rows} WITH ORDINALITY) {sql}");
+    sqlx::query_as_with(&sql, arguments).fetch_all(connection).await
 }
 
 pub async fn execute(connection: &mut PgConnection, sql: &str, params: &[Value]) -> sqlx::Result<u64> {
@@ -85,13 +100,9 @@ pub async fn commit(connection: &mut PgConnection, steps: &[Step<'_>]) -> sqlx::
 }
 
 fn statement((op, rows): &Step<'_>, arguments: &mut PgArguments) -> sqlx::Result<String> {
-    let (mut arrays, mut selected) = (vec![], vec![]);
-    for (n, (name, kind)) in op.columns.iter().enumerate() {
-        add_column(arguments, *kind, rows.iter().map(|row| &row[n])).map_err(sqlx::Error::Encode)?;
-        arrays.push(format!("${}", arguments.len()));
-        selected.push(format!("given.{name}{}", if *kind == Type::Json { "::json" } else { "" }));
-    }
-    let given = format!("unnest({}) AS given ({})", arrays.join(", "), op.column_list());
+    let select = |&(name, kind)| format!("given.{name}{}", if kind == Type::Json { "::json" } else { "" });
+    let selected: Vec<_> = op.columns.iter().map(select).collect();
+    let given = format!("{} AS given ({})", unnest(op.columns, rows, arguments)?, names(op.columns));
     let matching = || {
         let equal: Vec<_> =
             op.columns.iter().map(|(name, _)| format!("{}.{name} = given.{name}", op.table)).collect();
@@ -102,6 +113,15 @@ fn statement((op, rows): &Step<'_>, arguments: &mut PgArguments) -> sqlx::Result
         Verb::Delete => format!("DELETE FROM {} USING {given} WHERE {}", op.table, matching()),
         _ => op.insert_sql(&format!("SELECT {} FROM {given}", selected.join(", "))),
     })
+}
+
+fn unnest(columns: Columns, rows: &[&[Value]], arguments: &mut PgArguments) -> sqlx::Result<String> {
+    let mut arrays = vec![];
+    for (n, (_, kind)) in columns.iter().enumerate() {
+        add_column(arguments, *kind, rows.iter().map(|row| &row[n])).map_err(sqlx::Error::Encode)?;
+        arrays.push(format!("${}", arguments.len()));
+    }
+    Ok(format!("unnest({})", arrays.join(", ")))
 }
 
 fn add_column<'a>(

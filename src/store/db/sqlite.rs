@@ -2,6 +2,7 @@
 
 use std::{
     borrow::Cow,
+    iter::repeat,
     path::Path,
     time::{Duration, Instant},
 };
@@ -14,12 +15,16 @@ use sqlx::{
     },
 };
 
-use super::{Backend, Op, Row, Type, Value, Verb, write::Step};
+use super::{
+    Backend, Columns, Lender, Op, Row, Type, Value, Verb,
+    write::{Step, names},
+};
 use crate::error::{Doing, Error, Result};
 
 const READERS: u32 = 4;
-/// Rows to a statement. With few sizes, the prepared statements stay cached.
-const CHUNKS: [usize; 4] = [64, 16, 4, 1];
+/// Rows to a statement. Each size is prepared once, and stays cached.
+const CHUNK: usize = 24;
+const STATEMENTS: usize = 400;
 const SCRUB_WITHIN: Duration = Duration::from_secs(60);
 
 pub async fn connect(path: &Path, patience: Duration) -> Result<Backend> {
@@ -29,14 +34,19 @@ pub async fn connect(path: &Path, patience: Duration) -> Result<Backend> {
         .busy_timeout(patience)
         .pragma("secure_delete", "ON")
         .pragma("recursive_triggers", "ON")
+        // Most commits write the same few pages, which a longer WAL copies to the file less often.
+        .pragma("wal_autocheckpoint", "8000")
+        .statement_cache_capacity(STATEMENTS)
         .row_buffer_size(1024)
         .disable_statement_logging();
     let pool = |size| SqlitePoolOptions::new().max_connections(size).test_before_acquire(false);
 
+    let writing = options.clone().journal_mode(SqliteJournalMode::Wal).pragma("cache_size", "-8000");
+
     // The switch to WAL does not wait for other processes, which may be making the same switch.
     let deadline = Instant::now() + Duration::from_secs(5);
     let writer = loop {
-        match pool(1).connect_with(options.clone().journal_mode(SqliteJournalMode::Wal)).await {
+        match pool(1).connect_with(writing.clone()).await {
             Err(error) if error.to_string().contains("locked") && Instant::now() < deadline => {
                 tokio::time::sleep(Duration::from_millis(20)).await;
             }
@@ -44,8 +54,8 @@ pub async fn connect(path: &Path, patience: Duration) -> Result<Backend> {
         }
     };
     Ok(Backend::Sqlite {
-        readers: pool(READERS).connect_lazy_with(options.pragma("query_only", "ON")),
-        writer,
+        readers: Lender::new(pool(READERS).connect_lazy_with(options.pragma("query_only", "ON"))),
+        writer: Lender::new(writer),
     })
 }
 
@@ -55,6 +65,24 @@ pub async fn fetch<T: Row>(
     params: &[Value],
 ) -> sqlx::Result<Vec<T>> {
     sqlx::query_as_with(&with_lists(sql), arguments(params)?).fetch_all(connection).await
+}
+
+pub async fn fetch_given<T: Row>(
+    connection: &mut SqliteConnection,
+    sql: &str,
+    columns: Columns,
+    keys: &[&[Value]],
+) -> sqlx::Result<Vec<T>> {
+    // Filled up with keys that match nothing, so that there are few statements to prepare.
+    let marks = "?, ".repeat(columns.len());
+    let rows: Vec<_> = (0..keys.len().next_power_of_two()).map(|n| format!("({marks}{n})")).collect();
+    let sql = format!("WITH given ({}, n) AS (VALUES {}) {sql}", names(columns), rows.join(", "));
+    let arguments = arguments(
+        keys.iter().copied().flatten().chain(repeat(&Value::Null)).take(rows.len() * columns.len()),
+    )?;
+    let mut found = sqlx::query_as_with(&sql, arguments).fetch_all(connection).await?;
+    found.truncate(keys.len());
+    Ok(found)
 }
 
 pub async fn execute(connection: &mut SqliteConnection, sql: &str, params: &[Value]) -> sqlx::Result<u64> {
@@ -68,13 +96,13 @@ pub async fn dump(
     after: &[Value],
     limit: usize,
 ) -> sqlx::Result<Vec<Vec<Value>>> {
-    let key = Op { columns: &op.columns[..key], ..op }.column_list();
+    let key = names(&op.columns[..key]);
     let from = if after.is_empty() {
         String::new()
     } else {
         format!("WHERE ({key}) > ({})", vec!["?"; after.len()].join(", "))
     };
-    let sql = format!("SELECT {} FROM {} {from} ORDER BY {key} LIMIT {limit}", op.column_list(), op.table);
+    let sql = format!("SELECT {} FROM {} {from} ORDER BY {key} LIMIT {limit}", names(op.columns), op.table);
     let value = |row: &SqliteRow, n: usize| match op.columns[n].1 {
         Type::Int => row.try_get::<Option<i64>, _>(n).map(Value::from),
         Type::Text | Type::Json => row.try_get::<Option<String>, _>(n).map(Value::from),
@@ -88,18 +116,15 @@ pub async fn dump(
 pub async fn commit(connection: &mut SqliteConnection, steps: &[Step<'_>]) -> sqlx::Result<bool> {
     let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
     for (op, rows) in steps {
-        let mut rest = &rows[..];
-        while let Some(size) = CHUNKS.into_iter().find(|size| *size <= rest.len()) {
-            let (chunk, later) = rest.split_at(size);
+        for chunk in rows.chunks(CHUNK) {
             let arguments = arguments(chunk.iter().copied().flatten())?;
-            if !sqlx::query_with(&statement(op, size), arguments)
+            if !sqlx::query_with(&statement(op, chunk.len()), arguments)
                 .fetch_all(&mut *transaction)
                 .await?
                 .is_empty()
             {
                 return transaction.rollback().await.map(|()| false);
             }
-            rest = later;
         }
     }
     transaction.commit().await.map(|()| true)

@@ -25,6 +25,8 @@ pub enum Type {
     Bytes,
 }
 
+pub type Columns = &'static [(&'static str, Type)];
+
 /// In the order in which a commit carries them out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verb {
@@ -42,7 +44,7 @@ pub enum Verb {
 pub struct Op {
     pub verb: Verb,
     pub table: &'static str,
-    pub columns: &'static [(&'static str, Type)],
+    pub columns: Columns,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -70,14 +72,14 @@ pub(super) fn steps<'a>(writes: &[&'a Write]) -> Vec<Step<'a>> {
     steps.into_iter().collect()
 }
 
-impl Op {
-    pub(super) fn column_list(&self) -> String {
-        self.columns.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
-    }
+pub(super) fn names(columns: Columns) -> String {
+    columns.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
+}
 
+impl Op {
     /// `rows` is the back end's way to say the rows.
     pub(super) fn insert_sql(&self, rows: &str) -> String {
-        let insert = format!("INSERT INTO {} ({}) {rows}", self.table, self.column_list());
+        let insert = format!("INSERT INTO {} ({}) {rows}", self.table, names(self.columns));
         let (Verb::Lock(key) | Verb::Upsert(key)) = self.verb else { return insert };
         let (key, rest) = self.columns.split_at(key);
         let key: Vec<_> = key.iter().map(|(name, _)| *name).collect();
@@ -87,7 +89,7 @@ impl Op {
 }
 
 macro_rules! row {
-    ($($value:expr),* $(,)?) => { vec![$($crate::store::db::Value::from($value)),*] };
+    ($($value:expr),* $(,)?) => { Vec::from([$($crate::store::db::Value::from($value)),*]) };
 }
 pub(crate) use row;
 

@@ -1,0 +1,74 @@
+//! Lets requests that arrive together share one trip to the database. A job joins only a batch that
+//! has not set out, so it sees all that was committed before it came.
+
+use std::{sync::Arc, time::Duration};
+
+use tokio::sync::{Semaphore, mpsc, oneshot};
+
+use super::db::timed_out;
+use crate::error::{Error, Result};
+
+const QUEUE: usize = 4096;
+const BATCH: usize = 64;
+/// A batch that takes longer, as when it waits for a row, no longer holds up the next.
+const OVERTAKE_AFTER: Duration = Duration::from_millis(25);
+const IN_FLIGHT: usize = 4;
+
+pub struct Job<Q, A> {
+    pub question: Q,
+    pub answer: oneshot::Sender<Result<A>>,
+}
+
+pub struct Batches<Q, A> {
+    queue: mpsc::Sender<Job<Q, A>>,
+    patience: Duration,
+}
+
+impl<Q: Send + 'static, A: Send + 'static> Batches<Q, A> {
+    /// While jobs come in company, a batch waits for `linger` to gather more. A lone caller never waits.
+    pub fn start<F>(
+        patience: Duration,
+        linger: Duration,
+        run: impl Fn(Vec<Job<Q, A>>) -> F + Send + 'static,
+    ) -> Self
+    where
+        F: Future<Output = ()> + Send + 'static,
+    {
+        let (queue, mut jobs) = mpsc::channel::<Job<Q, A>>(QUEUE);
+        tokio::spawn(async move {
+            let (slots, mut busy) = (Arc::new(Semaphore::new(IN_FLIGHT)), false);
+            while let Ok(slot) = slots.clone().acquire_owned().await {
+                if busy && jobs.len() < BATCH / 2 {
+                    tokio::time::sleep(linger).await;
+                }
+                let mut batch = Vec::new();
+                if jobs.recv_many(&mut batch, BATCH).await == 0 {
+                    return;
+                }
+                busy = batch.len() > 1;
+                // What nobody waits for is not begun: it might spend a code whose session no one receives.
+                batch.retain(|job| !job.answer.is_closed());
+                if batch.is_empty() {
+                    continue;
+                }
+                let work = run(batch);
+                let running = tokio::spawn(async move {
+                    work.await;
+                    drop(slot);
+                });
+                let _ = tokio::time::timeout(OVERTAKE_AFTER, running).await;
+            }
+        });
+        Self { queue, patience }
+    }
+
+    /// A caller that hangs up can't cut a batch short.
+    pub async fn ask(&self, question: Q) -> Result<A> {
+        let (answer, answered) = oneshot::channel();
+        self.queue
+            .try_send(Job { question, answer })
+            .map_err(|_| Error::Overloaded("too many requests are waiting for the database"))?;
+        let answer = tokio::time::timeout(self.patience, answered).await;
+        answer.ok().and_then(Result::ok).unwrap_or_else(|| Err(timed_out()))
+    }
+}
