@@ -28,6 +28,7 @@ mod devices;
 mod expiry;
 mod exports;
 mod feed;
+mod fixtures;
 mod harness;
 mod host_app;
 mod intruder;

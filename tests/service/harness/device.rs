@@ -42,6 +42,10 @@ pub fn map(pairs: impl IntoIterator<Item = (impl Into<Cbor>, Cbor)>) -> Cbor {
 }
 
 impl Key {
+    pub fn es256(secret: &[u8]) -> Self {
+        Self::Es256(p256::ecdsa::SigningKey::from_slice(secret).unwrap())
+    }
+
     pub fn rs256() -> Self {
         Self::Rs256(Box::new(RsaPrivateKey::new(&mut rand::rng(), 2048).unwrap()))
     }
@@ -77,7 +81,7 @@ impl Key {
 impl Device {
     pub fn new(origin: &str) -> Self {
         Self {
-            key: Key::Es256(p256::ecdsa::SigningKey::from_slice(&rand::random::<[u8; 32]>()).unwrap()),
+            key: Key::es256(&rand::random::<[u8; 32]>()),
             id: rand::random::<[u8; 32]>().to_vec(),
             aaguid: 0,
             counter: 0,
