@@ -6,10 +6,14 @@ import { Client, request } from "./client.js";
 import { background, createDatabase, freePort, scratch, until } from "./processes.js";
 
 export const STORES = ["sqlite", "postgres"];
-const BINARY = resolve(process.env.KEYLEDGER_BIN ?? "target/debug/keyledger");
+export const BINARY = resolve(process.env.KEYLEDGER_BIN ?? "target/debug/keyledger");
 
 export class Ledger {
   nodes = [];
+  origin;
+  client;
+  /** @type {Record<string, string>} */
+  settings;
 
   /** `settings` are KEYLEDGER_ variables, less that prefix. */
   constructor(store, settings = {}) {

@@ -2,21 +2,27 @@
 import { createHash, generateKeyPairSync, randomBytes, sign } from "node:crypto";
 
 const sha256 = (data) => createHash("sha256").update(data).digest();
-const hex = (text) => Buffer.from(text, "hex");
+const hex = (text) => Buffer.from(text, "hex"), bytes = (text) => Buffer.from(text, "base64url");
 const PRESENT_AND_VERIFIED = 0x05, ATTESTED = 0x40;
 
 export class Passkey {
   id = randomBytes(32).toString("base64url");
 
   constructor(origin, keys = generateKeyPairSync("ec", { namedCurve: "P-256" })) {
-    Object.assign(this, { origin }, keys);
+    this.origin = origin;
+    this.publicKey = keys.publicKey;
+    this.privateKey = keys.privateKey;
+  }
+
+  /** CBOR of {1: 2, 3: -7, -1: 1, -2: x, -3: y}. */
+  coseKey() {
+    const { x, y } = this.publicKey.export({ format: "jwk" });
+    return Buffer.concat([hex("a5010203262001215820"), bytes(x), hex("225820"), bytes(y)]);
   }
 
   create({ ceremony, publicKey }) {
-    const { x, y } = this.publicKey.export({ format: "jwk" }), bytes = (text) => Buffer.from(text, "base64url");
-    // CBOR of {1: 2, 3: -7, -1: 1, -2: x, -3: y}, and then of {fmt: "none", attStmt: {}, authData}.
-    const key = [hex("a5010203262001215820"), bytes(x), hex("225820"), bytes(y)];
-    const data = Buffer.concat([this.#data(publicKey.rp.id, ATTESTED), Buffer.alloc(16), hex("0020"), bytes(this.id), ...key]);
+    const data = Buffer.concat([this.#data(publicKey.rp.id, ATTESTED), Buffer.alloc(16), hex("0020"), bytes(this.id), this.coseKey()]);
+    // CBOR of {fmt: "none", attStmt: {}, authData}.
     const head = hex("a363666d74646e6f6e656761747453746d74a068617574684461746158");
     const attestationObject = Buffer.concat([head, Buffer.of(data.length), data]);
     return this.#answer(ceremony, { clientDataJSON: this.#clientData("create", publicKey), attestationObject });
@@ -37,7 +43,7 @@ export class Passkey {
   }
 
   #answer(ceremony, parts) {
-    const response = Object.fromEntries(Object.entries(parts).map(([name, bytes]) => [name, bytes.toString("base64url")]));
+    const response = Object.fromEntries(Object.entries(parts).map(([name, part]) => [name, part.toString("base64url")]));
     return { ceremony, credential: { id: this.id, rawId: this.id, type: "public-key", response }, bearer: true };
   }
 }

@@ -54,10 +54,9 @@ export function background(command, args, options = {}) {
   const child = spawn(command, args, { stdio: ["ignore", "pipe", "pipe"], ...options });
   const kill = () => child.kill(options.lastSignal ?? "SIGKILL");
   atExit(kill);
-  const running = { pid: child.pid, log: "", ended: false };
+  const exit = once(child, "exit").then(([code]) => ((running.ended = true), code));
+  const running = { pid: child.pid, log: "", ended: false, exit, stop: (signal = "SIGTERM") => (child.kill(signal), exit) };
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (running.log = (running.log + text).slice(-200_000)));
-  running.exit = once(child, "exit").then(([code]) => ((running.ended = true), code));
-  running.stop = (signal = "SIGTERM") => (child.kill(signal), running.exit);
   return running;
 }
 

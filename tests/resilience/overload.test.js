@@ -37,7 +37,8 @@ describe("overload", { concurrency: true }, () => {
     const { ledger, client, node } = await start(t);
     for (let n = 0; n < 40; n++) {
       const passkey = client.passkey(), handle = `gone ${n}`;
-      const { socket } = await raw(node, post("/v1/signup", JSON.stringify(passkey.create(await client.options("signup", null, { handle })))));
+      const body = JSON.stringify(passkey.create(await client.options("signup", null, { handle })));
+      const { socket } = await raw(node, post("/v1/signup", body));
       await sleep(n % 8);
       socket.destroy();
       const agrees = async () => {

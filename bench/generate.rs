@@ -1,0 +1,122 @@
+//! Fills a ledger with active customers, through the real aggregate and store.
+//!
+//! Only what comes before a command is left out: no ceremony is verified and no code is hashed. All
+//! passkeys share the given key, so whoever has its private half can sign in as anyone. No code works.
+
+use std::{error::Error, sync::Arc};
+
+use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
+use clap::Parser;
+use futures_util::{StreamExt, TryStreamExt, stream};
+use keyledger::internals::{Change, Clock, Mode, Storage, Store, Stream};
+use keyledger_aggregates::{
+    AuthenticatorReport, Handle, Name, PasskeyId, SessionId,
+    customer::{Action, Actor, CODES_PER_BATCH, CodeRef, Command, NewPasskey, STATEMENT_VERSION, Session},
+};
+use keyledger_projections::{CodeDigests, Context, Credential, CustomerRecord, Supplied, Verifier};
+use sha2::{Digest, Sha256};
+use uuid::Uuid;
+
+type Outcome = Result<(), Box<dyn Error + Send + Sync>>;
+
+const AT_ONCE: usize = 256;
+const SEAL_EVERY: u64 = 5000;
+const SIGNUP_EVENTS: u64 = 6;
+const SYNCED: AuthenticatorReport =
+    AuthenticatorReport { counter: 0, backup_eligible: true, backed_up: true };
+const USER_AGENT: &str = "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36";
+
+/// Customer N is customer-N@example.com, and the credential id of its passkey K is the SHA-256 of "N/K".
+#[derive(Parser)]
+struct Plan {
+    /// The number of the first customer
+    #[arg(long, default_value_t = 0)]
+    first: u64,
+    #[arg(long)]
+    customers: u64,
+    /// For each customer: six of signup, and the rest sign-ins
+    #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u64).range(SIGNUP_EVENTS..))]
+    events: u64,
+    /// A COSE key, in base64url
+    #[arg(long)]
+    public_key: String,
+    #[command(flatten)]
+    storage: Storage,
+}
+
+struct Customer<'a> {
+    store: &'a Store,
+    stream: Stream<CustomerRecord>,
+}
+
+#[tokio::main]
+async fn main() -> Outcome {
+    let plan = Arc::new(Plan::parse());
+    let store = Arc::new(plan.storage.open(Mode::Create, Clock::system()).await?);
+    let end = plan.first + plan.customers;
+    for from in (plan.first..end).step_by(SEAL_EVERY as usize) {
+        stream::iter(from..end.min(from + SEAL_EVERY))
+            .map(|number| tokio::spawn(live(store.clone(), plan.clone(), number)))
+            .buffer_unordered(AT_ONCE)
+            .map(|joined| joined?)
+            .try_collect::<()>()
+            .await?;
+        store.seal().await?;
+    }
+    store.close().await;
+    Ok(())
+}
+
+async fn live(store: Arc<Store>, plan: Arc<Plan>, number: u64) -> Outcome {
+    let mut customer = Customer { store: &store, stream: Stream::empty(Uuid::new_v4()) };
+    let (first, mut details) = passkey(&plan, number, 0)?;
+    details.handle = Some(Handle::parse(&format!("customer-{number}@example.com"))?);
+    customer.run(Actor::Visitor, Action::Register(first), details).await?;
+
+    let opened_at = customer.stream.record.customer.last_event_at();
+    let by = Actor::Session(Session { id: SessionId(1), opened_at, passkey: Some(first.id) });
+    let (new, details) = passkey(&plan, number, 1)?;
+    customer.run(by, Action::AddPasskey { new, started_at: opened_at }, details).await?;
+    customer.run(by, Action::IssueCodes, codes()).await?;
+    let (code, accepted_statement) = (Some(CodeRef { batch: 1, index: 0 }), Some(STATEMENT_VERSION));
+    customer.run(by, Action::ConfirmCodes { code, accepted_statement }, Supplied::default()).await?;
+
+    for _ in SIGNUP_EVENTS..plan.events {
+        let action = Action::SignIn { passkey: first.id, report: SYNCED };
+        customer.run(Actor::Visitor, action, Supplied::default()).await?;
+    }
+    Ok(())
+}
+
+impl Customer<'_> {
+    async fn run(&mut self, by: Actor, action: Action, mut details: Supplied) -> Outcome {
+        details.context =
+            Some(Context { address: "203.0.113.7".into(), user_agent: Some(USER_AGENT.into()) });
+        let (command, change) =
+            (Command { at: self.store.now(), by, action }, Change { details, ..Change::default() });
+        self.stream = self.store.execute(&self.stream, command, &change).await?.stream;
+        Ok(())
+    }
+}
+
+fn passkey(
+    plan: &Plan,
+    customer: u64,
+    n: u8,
+) -> Result<(NewPasskey, Supplied), Box<dyn Error + Send + Sync>> {
+    let id = URL_SAFE_NO_PAD.encode(Sha256::digest(format!("{customer}/{n}")));
+    let details = Supplied {
+        name: Some(Name::parse(if n == 0 { "Phone" } else { "Work laptop" })?),
+        verifier: Some(Verifier::Credential(Credential { id, public_key: plan.public_key.clone() })),
+        ..Supplied::default()
+    };
+    Ok((NewPasskey { id: PasskeyId(Uuid::new_v4()), aaguid: Uuid::nil(), report: SYNCED }, details))
+}
+
+fn codes() -> Supplied {
+    let digests = (0..CODES_PER_BATCH).map(|_| URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>())).collect();
+    let salt = URL_SAFE_NO_PAD.encode(rand::random::<[u8; 16]>());
+    let (memory_kib, passes) = (argon2::Params::DEFAULT_M_COST, argon2::Params::DEFAULT_T_COST);
+    let batch = CodeDigests { key: 1, memory_kib, passes, salt, digests };
+    Supplied { verifier: Some(Verifier::Codes(batch)), ..Supplied::default() }
+}

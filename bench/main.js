@@ -1,0 +1,23 @@
+// @ts-check
+// Run it with scripts/bench. docs/performance.md has the method and the current figures.
+import { parseArgs } from "node:util";
+import { startPostgres } from "../tests/harness/processes.js";
+import { compare, CONTENDERS } from "./compare.js";
+import { codeAttempts, scale } from "./scale.js";
+
+const SCALES = ["log", "history", "customers"], PARTS = [...Object.keys(CONTENDERS), "codes", ...SCALES];
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { seconds: { type: "string", default: "50" }, store: { type: "string", multiple: true, default: ["postgres", "sqlite"] } },
+});
+const parts = positionals.length ? positionals : PARTS, seconds = Number(values.seconds);
+if (!(seconds > 0) || parts.some((part) => !PARTS.includes(part)) || values.store.some((store) => !/^(postgres|sqlite)$/.test(store))) {
+  console.error(`Usage: scripts/bench [--seconds 50] [--store postgres|sqlite] [${PARTS.join("] [")}]`);
+  process.exit(2);
+}
+
+const cluster = await startPostgres(), contenders = parts.filter((part) => part in CONTENDERS);
+if (contenders.length) await compare(cluster, seconds, contenders);
+if (parts.includes("codes")) await codeAttempts();
+if (parts.some((part) => SCALES.includes(part))) for (const store of values.store) await scale(store, cluster, seconds / 10, parts);
+process.exit();
