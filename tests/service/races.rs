@@ -12,6 +12,7 @@ on_both_stores!(
     one_handle_makes_one_account,
     one_ceremony_opens_one_session,
     conflicts_are_retried_and_never_shown,
+    requests_that_share_a_look_up_each_get_their_own_answer,
 );
 
 fn statuses(replies: &[Reply]) -> Vec<u16> {
@@ -101,4 +102,21 @@ async fn conflicts_are_retried_and_never_shown(backend: Backend) {
     let ada = app.pending("ada").await;
     assert_eq!(statuses(&join_all((0..40).map(|_| app.sign_in(&ada.devices[0]))).await), [200; 40]);
     assert_eq!(app.events(&ada.id).await.len(), 42);
+}
+
+async fn requests_that_share_a_look_up_each_get_their_own_answer(backend: Backend) {
+    let (app, mut callers) = (App::start(backend).await, vec![]);
+    for n in 0..7 {
+        let customer = app.pending(&format!("customer {n}")).await;
+        let stays = n % 3 > 0;
+        if !stays {
+            app.call("DELETE /v1/session", &customer.token).await.is(204);
+        }
+        callers.push((customer.token, stays.then_some(customer.id)));
+    }
+    let crowd = || callers.iter().cycle().take(150);
+    let replies = join_all(crowd().map(|(token, _)| app.call("GET /v1/account", token))).await;
+    for ((_, id), reply) in crowd().zip(replies) {
+        assert_eq!(reply.is(if id.is_some() { 200 } else { 401 })["id"], json!(id));
+    }
 }
