@@ -1,5 +1,5 @@
 /**
- * keyledger's passkey ceremonies, for its own pages and for any app at a listed origin:
+ * keyledger's passkey ceremonies, for its own pages and for any app at a listed origin of the same site:
  *
  *     import { signIn } from "https://login.example.com/assets/keyledger.js";
  *

@@ -41,6 +41,7 @@ export function go(address) {
  * @param {Record<string, Action>} actions
  */
 export function wire(actions) {
+  const signedIn = document.querySelector("#step-up") !== null;
   document.addEventListener("submit", async (event) => {
     const form = /** @type {HTMLFormElement} */ (event.target);
     const action = actions[form.dataset.action ?? ""];
@@ -52,7 +53,8 @@ export function wire(actions) {
     find(".problem", form).textContent = "";
     const fields = /** @type {Record<string, string>} */ (Object.fromEntries(new FormData(form)));
     if (event.submitter instanceof HTMLButtonElement) fields[event.submitter.name] = event.submitter.value;
-    await action(fields, form).catch((error) => tell(form, error));
+    // A page whose session has ended leads to signing in when it is loaded again.
+    await action(fields, form).catch((error) => (error?.code === "unauthenticated" && signedIn ? go() : tell(form, error)));
     form.removeAttribute("aria-busy");
   });
 

@@ -111,7 +111,7 @@ export async function codeAttempts() {
   const port = await freePort(), ledger = await Ledger.start("sqlite", { METRICS_LISTEN: `127.0.0.1:${port}` });
   const { handle, codes: [code] } = await ledger.client.active(), wrong = "0000-0000-0000-0000";
   const hashes = async () => Number((await request(port, "GET /metrics")).text.match(/^keyledger_code_hashes_total (\d+)/m)[1]);
-  const attempts = { "good": [handle, code], "spent": [handle, code], "wrong": [handle, wrong], "unknown handle and its": ["nobody", code] };
+  const attempts = { "good": [handle, code], "spent": [handle, code], "wrong": [handle, wrong], "a stranger's": ["nobody", code] };
   console.log("\n# Code attempts");
   for (const [kind, [who, typed]] of Object.entries(attempts)) {
     const before = await hashes();

@@ -16,6 +16,7 @@ pub fn parse(typed: &str) -> Result<Timestamp, &'static str> {
     let text = match plain.split_whitespace().collect::<Vec<_>>()[..] {
         [whole] | [whole, "UTC"] => whole.to_owned(),
         // A query string turns an offset's plus sign into a space.
+        [whole, offset] if whole.contains('T') && offset.starts_with('-') => format!("{whole}{offset}"),
         [whole, offset] if whole.contains('T') => format!("{whole}+{}", offset.trim_start_matches('+')),
         [date, time] | [date, time, "UTC"] => format!("{date}T{time}"),
         [date, time, offset] if offset.starts_with(['+', '-']) => format!("{date}T{time}{offset}"),
@@ -30,7 +31,7 @@ pub fn parse(typed: &str) -> Result<Timestamp, &'static str> {
     }
     let civil = match text.contains('T') {
         _ if text.contains('[') => return Err(FORMS),
-        true => text.parse::<DateTime>(),
+        true => text.strip_suffix('Z').unwrap_or(&text).parse::<DateTime>(),
         false => text.parse::<Date>().map(|date| date.at(23, 59, 59, 999_000_000)),
     };
     let civil = civil.map_err(|_| FORMS)?;
@@ -57,11 +58,12 @@ mod tests {
             ("2026-03-01 09:00:00 -05:00", "2026-03-01T14:00:00Z"),
             (" 2026-03-01\u{A0}14:00\r\n", "2026-03-01T14:00:00Z"),
             ("2026–03–01 14:00:00 utc", "2026-03-01T14:00:00Z"),
+            ("2026-03-01T09:00 -05:00", "2026-03-01T14:00:00Z"),
             ("2026-03-01", "2026-03-01T23:59:59.999Z"),
         ] {
             assert_eq!(parse(typed), Ok(moment.parse().unwrap()), "{typed:?}");
         }
-        assert_eq!(parse("9999-12-31"), Ok(Timestamp::MAX));
+        assert_eq!(["9999-12-31", "9999-12-31T23:59:59Z"].map(parse), [Ok(Timestamp::MAX); 2]);
     }
 
     #[test]

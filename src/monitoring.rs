@@ -34,7 +34,7 @@ pub async fn start(address: SocketAddr) -> Result<()> {
     let shown = recorder.clone();
     let router = Router::new()
         .fallback(async move || ([(header::CONTENT_TYPE, "text/plain; version=0.0.4")], shown.render()));
-    tokio::spawn(async move { listener::serve(&socket, router, CancellationToken::new()).await });
+    tokio::spawn(async move { drop(listener::serve(&socket, router, CancellationToken::new()).await) });
     // Unscraped samples would otherwise pile up.
     tokio::spawn(async move {
         loop {

@@ -4,7 +4,7 @@ use std::{net::SocketAddr, sync::Arc, time::Duration};
 
 use futures_util::future::OptionFuture;
 use keyledger_aggregates::customer::Lifetimes;
-use tokio::{net::TcpListener, sync::Semaphore};
+use tokio::{net::TcpListener, sync::Semaphore, task::JoinHandle};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -68,8 +68,9 @@ impl Server {
     /// Serves until it is stopped. After a rotation it reads its secret again, and goes on with the new keys.
     pub async fn run(mut self, stop: CancellationToken) -> Result<()> {
         loop {
-            self.serve(stop.child_token()).await?;
+            let finishing = self.serve(stop.child_token()).await?;
             if stop.is_cancelled() {
+                let _ = finishing.await;
                 return Ok(());
             }
             tracing::info!("the keys were replaced, so the secret is read again");
@@ -77,7 +78,8 @@ impl Server {
         }
     }
 
-    async fn serve(&self, stop: CancellationToken) -> Result<()> {
+    /// Gives the task that winds down, so that after a rotation no slow client holds up the rest.
+    async fn serve(&self, stop: CancellationToken) -> Result<JoinHandle<()>> {
         let Self { origins, store, listener, settings, webhooks, .. } = self;
         let (refusals, recording) = Refusals::new(store.clone());
         let recording = tokio::spawn(recording);
@@ -96,15 +98,18 @@ impl Server {
         let sending = OptionFuture::from(webhooks.as_ref().map(|webhooks| webhooks.run(store, &stop)));
         let background =
             async { tokio::join!(sealing::run(store), housekeeping::run(store), watch_keys(store, &stop)) };
-        tokio::join!(serving, sending, stop.run_until_cancelled(background));
+        let (draining, ..) = tokio::join!(serving, sending, stop.run_until_cancelled(background));
 
-        let finish = async {
+        let store = store.clone();
+        let finish = async move {
             let _ = recording.await;
             let _ = store.seal().await;
             store.close().await;
         };
-        let _ = tokio::time::timeout(FINISH_WITHIN, finish).await;
-        Ok(())
+        Ok(tokio::spawn(async move {
+            let _ = draining.await;
+            let _ = tokio::time::timeout(FINISH_WITHIN, finish).await;
+        }))
     }
 }
 

@@ -12,7 +12,6 @@ use super::{output::note, progress::Progress};
 use crate::{
     error::{Doing, Error, Result},
     export, files,
-    service::operator,
     settings::Storage,
     store::Store,
     tree::{Checkpoint, Keys},
@@ -56,12 +55,13 @@ impl Export {
         let what = format!("write {}", self.out.display());
         let events = if self.out == Path::new("-") {
             self.write(store, io::stdout()).await?
-        } else if self.out.symlink_metadata().is_ok_and(|found| !found.is_file()) {
+        } else if self.out.metadata().is_ok_and(|found| !found.is_file()) {
             self.write(store, File::create(&self.out).doing(&what)?).await?
         } else {
-            let draft = files::draft(&self.out).doing(&what)?;
+            let path = self.out.canonicalize().unwrap_or_else(|_| self.out.clone());
+            let draft = files::draft(&path).doing(&what)?;
             let events = self.write(store, draft.as_file()).await?;
-            files::publish(draft, &self.out).doing(&what).map(|()| events)?
+            files::publish(draft, &path).doing(&what).map(|()| events)?
         };
         note(format_args!("Exported {events} events."));
         Ok(())
@@ -69,7 +69,7 @@ impl Export {
 
     async fn write(&self, store: &Store, out: impl Write + Send) -> Result<u64> {
         let customer = match &self.customer {
-            Some(text) => Some(operator::find_customer(store, text).await?),
+            Some(text) => Some(super::find_customer(store, text).await?),
             None => None,
         };
         let keys = Keys::parse(&store.verifier_keys()?)?;

@@ -14,10 +14,12 @@ mod verify;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use keyledger_aggregates::CustomerId;
 
 use crate::{
     clock::Clock,
     error::{Doing, Error, Result},
+    service::operator,
     settings::Storage,
     store::{Mode, Store},
 };
@@ -108,9 +110,7 @@ async fn run(Cli { command, storage }: Cli) -> Result<()> {
         Command::Migrate => {
             with_store(storage, Mode::Create, async |_| output::print("The schema is up to date.")).await
         }
-        Command::RotateSecret(rotate) => {
-            with_store(storage, existing, async |store| rotate.run(storage, store).await).await
-        }
+        Command::RotateSecret(rotate) => rotate.run(storage).await,
         Command::Backup(backup) => with_store(storage, existing, async |store| backup.run(store).await).await,
         Command::Copy(copy) => {
             with_store(storage, existing, async |store| copy.run(storage, store).await).await
@@ -135,4 +135,14 @@ async fn with_store(
     let outcome = work(&store).await;
     store.close().await;
     outcome
+}
+
+async fn find_customer(store: &Store, text: &str) -> Result<CustomerId> {
+    let (id, others) = operator::find_customer(store, text).await?;
+    for other in others {
+        output::note(format_args!(
+            "warning: this is {id}. The closed account {other} had the handle before."
+        ));
+    }
+    Ok(id)
 }

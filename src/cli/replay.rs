@@ -9,10 +9,7 @@ use super::output::{note, print};
 use crate::{
     error::{Doing, Result},
     moment,
-    service::{
-        operator,
-        replay::{self, Replayed, Until},
-    },
+    service::replay::{self, Replayed, Until},
     store::Store,
 };
 
@@ -47,7 +44,7 @@ struct WithEvents<'a> {
 
 impl Replay {
     pub async fn run(self, store: &Store) -> Result<()> {
-        let id = operator::find_customer(store, &self.customer).await?;
+        let id = super::find_customer(store, &self.customer).await?;
         if let Some(at) = self.at {
             note(format_args!(
                 "As of {at}{}",

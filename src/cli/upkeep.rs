@@ -47,17 +47,46 @@ pub struct Copy {
 }
 
 impl RotateSecret {
-    pub async fn run(self, storage: &Storage, store: &Store) -> Result<()> {
-        let (path, source) = match (self.new_secret_file, storage.secret()?) {
-            (Some(path), _) => (path, None),
-            (None, SecretSource::Kept(kept)) => {
-                (SecretSource::successor(&kept), Some(SecretSource::Kept(kept)))
+    pub async fn run(self, storage: &Storage) -> Result<()> {
+        let location = storage.location()?;
+        let open = async |source| Store::open(&location, &source, Mode::Existing, Clock::system()).await;
+        let store = match (open(storage.secret()?).await, &self.new_secret_file) {
+            (Ok(store), _) => {
+                let outcome = self.replace(storage, &store).await;
+                store.close().await;
+                open(outcome?).await?
             }
+            // An earlier run may have come as far as replacing it.
+            (Err(error), Some(path)) => {
+                async { open(SecretSource::Given(Secret::read(path)?)).await }.await.map_err(|_| error)?
+            }
+            (Err(error), None) => return Err(error),
+        };
+        match &self.new_secret_file {
+            Some(path) => {
+                note(format_args!("Give every node the new secret, which is in {}.", path.display()))
+            }
+            None => note("The secret in the data folder was replaced. The old one is beside it."),
+        }
+        note(
+            "Copy the new secret to your safe place now: no later backup opens without it. Keep the old one for earlier backups.",
+        );
+        note("Checkpoints are now signed for this key:");
+        print(store.signer()?.verifier_key)?;
+        let mut progress = Progress::new("Renewing snapshots");
+        store.rebuild(&mut progress).await?;
+        store.close().await;
+        progress.finish("the secret was replaced, but some streams are damaged")
+    }
+
+    /// Gives where the secret is from now on.
+    async fn replace(&self, storage: &Storage, store: &Store) -> Result<SecretSource> {
+        let (path, kept) = match (self.new_secret_file.clone(), storage.secret()?) {
+            (Some(path), _) => (path, None),
+            (None, SecretSource::Kept(kept)) => (SecretSource::successor(&kept), Some(kept)),
             (None, SecretSource::Given(_)) => {
-                return Err(Error::invalid(
-                    "--new-secret-file",
-                    "is needed, since the secret is not the data folder's",
-                ));
+                let cause = "is needed, since the secret is not the data folder's";
+                return Err(Error::invalid("--new-secret-file", cause));
             }
         };
         // On disk before the database depends on it.
@@ -66,29 +95,7 @@ impl RotateSecret {
             return Err(Error::invalid("--new-secret-file", "holds the secret that is in use"));
         }
         store.rotate(&secret, self.despite_damage).await?;
-        match source {
-            Some(_) => note(
-                "The secret in the data folder was replaced. The old one is beside it, for earlier backups.",
-            ),
-            None => note(format_args!(
-                "Give every node the secret in {}. Keep the old one for earlier backups.",
-                path.display()
-            )),
-        }
-
-        let store = Store::open(
-            &storage.location()?,
-            &source.unwrap_or(SecretSource::Given(secret)),
-            Mode::Existing,
-            Clock::system(),
-        )
-        .await?;
-        note("Checkpoints are now signed for this key:");
-        print(store.signer()?.verifier_key)?;
-        let mut progress = Progress::new("Renewing snapshots");
-        store.rebuild(&mut progress).await?;
-        store.close().await;
-        progress.finish("the secret was replaced, but some streams are damaged")
+        Ok(kept.map_or(SecretSource::Given(secret), SecretSource::Kept))
     }
 }
 
@@ -123,6 +130,9 @@ impl Copy {
                 "warning: events came in meanwhile, and the copy lacks them. Before switching, stop the server and copy again.",
             );
         }
+        note(
+            "When you switch, move keyledger.db out of the data folder: a start without --database-url would serve it, spent codes and all.",
+        );
         print(format_args!(
             "Copied and verified {} events. Serve them with --database-url and the same secret.",
             report.events

@@ -28,6 +28,8 @@ const COLUMNS: [&str; 12] = [
     "hash",
 ];
 
+const MONTHS: &str = "january february march april may june july august september october november december";
+
 /// Gives the number of events.
 pub async fn write_csv(
     store: &Store,
@@ -118,8 +120,14 @@ fn as_text(text: &str) -> String {
     let is_formula = |cell: &str| {
         cell.nfkc().find(|c| !c.is_whitespace() && *c != '"').is_some_and(|c| "=+-@".contains(c))
     };
-    let is_number = text.contains(|c: char| c.is_ascii_digit())
-        && !text.contains(|c: char| c.is_alphabetic() && !"eE".contains(c));
+    let lower = text.trim().to_lowercase();
+    let is_numeric = |word: &str| {
+        ["", "e", "t", "z", "am", "pm"].contains(&word)
+            || (word.len() > 2 && MONTHS.split(' ').any(|month| month.starts_with(word)))
+    };
+    let is_number = ["true", "false"].contains(&lower.as_str())
+        || (lower.contains(|c: char| c.is_ascii_digit())
+            && lower.split(|c: char| !c.is_alphabetic()).all(is_numeric));
     let guard = |(n, cell)| {
         if is_formula(cell) || (n == 0 && is_number) { format!("'{cell}") } else { cell.to_owned() }
     };
@@ -132,11 +140,14 @@ mod tests {
 
     #[test]
     fn users_text_stays_text() {
-        for risky in ["=1+1", "+SUM(A1)", "-2", "@cmd", " =1", "＝A1", "007", "1e5", "2026-03-01"] {
+        for risky in ["=1+1", "+SUM(A1)", "-2", "@cmd", " =1", "＝A1", "007", "1e5", "2026-03-01"]
+            .into_iter()
+            .chain(["Jan 5", "1-Mar", "5 PM", "TRUE"])
+        {
             assert_eq!(as_text(risky), format!("'{risky}"));
         }
         assert_eq!(as_text("a;=A1; b"), "a;'=A1; b");
-        for plain in ["", "ada@example.com", "1Password", "Zoë, \"Z\""] {
+        for plain in ["", "ada@example.com", "1Password", "May", "mark2", "Zoë, \"Z\""] {
             assert_eq!(as_text(plain), plain);
         }
     }

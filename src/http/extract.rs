@@ -67,9 +67,13 @@ impl<T: DeserializeOwned> FromRequestParts<App> for Params<T> {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self> {
-        Query::try_from_uri(&parts.uri)
-            .map(|Query(params)| Self(params))
-            .map_err(|cause| Error::Invalid(cause.body_text()))
+        Query::try_from_uri(&parts.uri).map(|Query(params)| Self(params)).map_err(|cause| {
+            Error::Invalid(
+                cause
+                    .body_text()
+                    .replace("Failed to deserialize query string:", "The address has a bad parameter,"),
+            )
+        })
     }
 }
 

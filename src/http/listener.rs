@@ -15,6 +15,7 @@ use hyper_util::{
 use tokio::{
     net::{TcpListener, TcpStream},
     sync::Semaphore,
+    task::JoinHandle,
     time::{sleep, timeout},
 };
 use tokio_util::sync::CancellationToken;
@@ -29,8 +30,8 @@ const HEAD_WITHIN: Duration = Duration::from_secs(15);
 const MAX_AGE: Duration = Duration::from_secs(300);
 const DRAIN_WITHIN: Duration = Duration::from_secs(20);
 
-/// Once stopped, it ends when the requests under way have been answered.
-pub async fn serve(listener: &TcpListener, router: Router, stop: CancellationToken) {
+/// Accepts until it is stopped. What it gives ends once the requests under way have been answered.
+pub async fn serve(listener: &TcpListener, router: Router, stop: CancellationToken) -> JoinHandle<()> {
     let places = Arc::new(Semaphore::new(MAX_CONNECTIONS as usize));
     while let Some(Ok(place)) = stop.run_until_cancelled(places.clone().acquire_owned()).await {
         match stop.run_until_cancelled(listener.accept()).await {
@@ -48,9 +49,11 @@ pub async fn serve(listener: &TcpListener, router: Router, stop: CancellationTok
             None => {}
         }
     }
-    if timeout(DRAIN_WITHIN, places.acquire_many(MAX_CONNECTIONS)).await.is_err() {
-        tracing::warn!("some requests did not finish in time");
-    }
+    tokio::spawn(async move {
+        if timeout(DRAIN_WITHIN, places.acquire_many(MAX_CONNECTIONS)).await.is_err() {
+            tracing::warn!("some requests did not finish in time");
+        }
+    })
 }
 
 async fn converse(socket: TcpStream, peer: Peer, router: Router, stop: CancellationToken) {

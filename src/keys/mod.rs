@@ -84,13 +84,15 @@ impl KeyRing {
     pub fn open(secret: &Secret, stored: &[WrappedKey]) -> Result<Self> {
         let mut ring = Self { current: vec![], earlier: vec![] };
         for purpose in PURPOSES {
+            let rows = || stored.iter().filter(|(name, ..)| name == purpose);
+            let newest = rows().map(|(_, generation, _)| generation).max();
             let open = |(_, generation, wrapped): &WrappedKey| {
-                let bytes = secret.unwrap(&label(purpose, *generation), wrapped)?;
+                let bytes =
+                    secret.unwrap(&label(purpose, *generation, Some(generation) < newest), wrapped)?;
                 let hmac = Hmac::new_from_slice(&bytes).doing("load a key")?;
                 Ok(Key { generation: *generation as u32, bytes: SecretBox::new(Box::new(bytes)), hmac })
             };
-            let mut keys =
-                stored.iter().filter(|(name, ..)| name == purpose).map(open).collect::<Result<Vec<_>>>()?;
+            let mut keys = rows().map(open).collect::<Result<Vec<_>>>()?;
             keys.sort_by_key(|key| key.generation);
             ring.current
                 .push(keys.pop().ok_or_else(|| Error::Failed(format!("the database has no {purpose} key")))?);
@@ -122,7 +124,7 @@ impl KeyRing {
                 wrapped.push((
                     purpose.to_owned(),
                     generation,
-                    secret.wrap(&label(purpose, generation), key.expose())?,
+                    secret.wrap(&label(purpose, generation, true), key.expose())?,
                 ));
             }
             wrapped.push(generate(secret, purpose, i64::from(current.generation) + 1)?);
@@ -165,9 +167,10 @@ impl KeyRing {
 }
 
 fn generate(secret: &Secret, purpose: &str, generation: i64) -> Result<WrappedKey> {
-    Ok((purpose.to_owned(), generation, secret.wrap(&label(purpose, generation), &rand::random())?))
+    Ok((purpose.to_owned(), generation, secret.wrap(&label(purpose, generation, false), &rand::random())?))
 }
 
-fn label(purpose: &str, generation: i64) -> String {
-    format!("{purpose}/{generation}")
+/// It says that a key is retired, so deleting its successor's row does not bring it back.
+fn label(purpose: &str, generation: i64, retired: bool) -> String {
+    format!("{purpose}/{generation}{}", if retired { "/retired" } else { "" })
 }

@@ -71,7 +71,9 @@ impl Secret {
             cipher.decrypt(&(*nonce).into(), Payload { msg, aad: label.as_bytes() }).ok()?.try_into().ok()
         };
         let altered = || {
-            Error::Failed(format!("the stored key {label} was altered: it does not open with this secret"))
+            Error::Failed(format!(
+                "the stored key {label} does not open with this secret: it was altered, or a later key was deleted"
+            ))
         };
         wrapped.split_first_chunk().and_then(open).ok_or_else(altered)
     }

@@ -242,6 +242,6 @@ fn rejection(error: WebauthnError) -> Error {
         E::CredentialMayNotBeHardwareBound => "it says that it is backed up but not eligible for backup",
         E::ParseJSONFailure(_) => "its client data can't be read",
         E::ParseNOMFailure | E::MissingAttestationCredentialData => return UNREADABLE,
-        _ => "its key is not a valid ES256 or RS256 key",
+        _ => "its key is not a valid ES256 key, nor an RS256 key of 2,048 bits",
     })
 }

@@ -67,20 +67,20 @@ pub async fn command(store: &Store, id: CustomerId, by: Actor, action: customer:
 }
 
 /// An id, or a handle: of the open account that has it, or else of the one closed account that had it.
-pub async fn find_customer(store: &Store, text: &str) -> Result<CustomerId> {
+/// With it come the other accounts that have had the handle.
+pub async fn find_customer(store: &Store, text: &str) -> Result<(CustomerId, Vec<CustomerId>)> {
     if let Ok(id @ CustomerId(stream)) = text.parse()
         && store.load::<CustomerRecord>(stream).await?.exists()
     {
-        return Ok(id);
+        return Ok((id, vec![]));
     }
     let handle = Handle::parse(text).map_err(|cause| Error::invalid("a handle", cause))?;
-    if let Some(stream) = store.find_by_handle(&handle).await? {
-        return Ok(CustomerId(stream.id));
-    }
-    match &store.ever_called(&handle).await?[..] {
-        [] => Err(Error::NotFound(format!("no customer has the id or handle {:?}", handle.as_str()))),
-        [only] => Ok(*only),
-        several => {
+    let ever = store.ever_called(&handle).await?;
+    match (store.find_by_handle(&handle).await?, &ever[..]) {
+        (Some(open), _) => Ok((CustomerId(open.id), ever.into_iter().filter(|id| id.0 != open.id).collect())),
+        (None, []) => Err(Error::NotFound(format!("no customer has the id or handle {:?}", handle.as_str()))),
+        (None, [only]) => Ok((*only, vec![])),
+        (None, several) => {
             let ids: Vec<_> = several.iter().map(CustomerId::to_string).collect();
             Err(Error::Failed(format!(
                 "several closed accounts had that handle; give one of their ids: {}",

@@ -6,6 +6,7 @@ use std::{
     time::Duration,
 };
 
+use futures_util::{StreamExt, stream};
 use uuid::Uuid;
 
 use super::{
@@ -16,6 +17,7 @@ use crate::error::{Error, Result};
 
 /// Most of a commit's cost is the same for one command as for ten.
 const LINGER: Duration = Duration::from_millis(4);
+const ALONE_AT_ONCE: usize = 3;
 
 pub struct Writer {
     groups: Batches<(Uuid, Write), ()>,
@@ -49,9 +51,20 @@ async fn commit_group(db: Db, mut group: Vec<Job<(Uuid, Write), ()>>) {
     group.sort_by_key(|job| job.question.0);
     let outcome = db.commit(&group.iter().map(|job| &job.question.1).collect::<Vec<_>>()).await;
 
-    // One command's conflict rolled back all of them, so each now goes alone.
-    let alone = group.len() > 1 && matches!(outcome, Err(Error::Conflict(_)));
-    for Job { question: (_, write), answer } in group {
-        let _ = answer.send(if alone { db.commit(&[&write]).await } else { outcome.clone() });
+    let again = match outcome {
+        Err(Error::Conflict(_)) => group.len() > 1,
+        Err(Error::Overloaded(_)) => true,
+        _ => false,
+    };
+    if !again {
+        return group.into_iter().for_each(|job| drop(job.answer.send(outcome.clone())));
     }
+    // One command's conflict or locked row rolled back all of them, so each now goes alone.
+    let db = &db;
+    let alone = |Job { question: (_, write), answer }: Job<(Uuid, Write), ()>| async move {
+        if !answer.is_closed() {
+            let _ = answer.send(db.commit(&[&write]).await);
+        }
+    };
+    stream::iter(group).for_each_concurrent(ALONE_AT_ONCE, alone).await;
 }

@@ -42,8 +42,7 @@ impl Webhooks {
         while let Some(mut turn) = stop.run_until_cancelled(Turn::wait(store)).await {
             while let Some(outcome) = stop.run_until_cancelled(self.send_page(&mut turn)).await {
                 let Err(error) = outcome else { continue };
-                tracing::warn!(%error, "webhooks were interrupted, and will go on");
-                sleep(POLL_EVERY).await;
+                interrupted(&error).await;
                 break;
             }
             // Handing over spares the next sender the wait.
@@ -91,7 +90,13 @@ impl<'a> Turn<'a> {
         metrics::gauge!("keyledger_webhook_lag_seconds").set(0);
         let (mut last, mut still_since) = (None, Instant::now());
         loop {
-            let seen = store.lease().await.ok();
+            let seen = match store.lease().await {
+                Ok(lease) => Some(lease),
+                Err(error) => {
+                    interrupted(&error).await;
+                    None
+                }
+            };
             if seen != last {
                 (last, still_since) = (seen, Instant::now());
             }
@@ -125,4 +130,11 @@ impl<'a> Turn<'a> {
         self.beaten_at = Instant::now();
         Ok(())
     }
+}
+
+/// The lag can't be known meanwhile, so it counts as a failure.
+async fn interrupted(error: &Error) {
+    metrics::counter!("keyledger_webhook_failures_total").increment(1);
+    tracing::warn!(%error, "webhooks were interrupted, and will be tried again");
+    sleep(POLL_EVERY).await;
 }

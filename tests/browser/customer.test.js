@@ -97,9 +97,25 @@ test("someone who has lost every device recovers with a code", async (t) => {
   await cleo.sees("You have 9 backup codes left");
   await cleo.inspect("recover-done");
   await cleo.press("Make ten new codes");
+  await cleo.sees("Save your backup codes");
+  await cleo.page.reload();
+  await cleo.press("Show me new codes");
   await cleo.saveCodes();
   await cleo.sees("10 codes left");
   is(401, await client.signIn(passkeys[0]));
+});
+
+test("the session that the last code bought offers no way to end it, until it has made a passkey", async (t) => {
+  const { handle, codes } = await client.active(), last = await arrive(t);
+  for (const code of codes.slice(1)) is(200, await client.recover(handle, code));
+  await last.open("/recover");
+  await last.type("Email or user name", handle);
+  await last.type("Backup code", codes[0]);
+  await last.press("Use this code");
+  await last.sees("That was your last code");
+  assert.equal(await last.page.getByRole("button", { name: "Sign out" }).count(), 0);
+  await last.addPasskey(device(), "New key", "Make a new passkey");
+  await last.sees("Sign out");
 });
 
 test("no code is spent in a browser without passkeys, and each trouble says what to do", async (t) => {

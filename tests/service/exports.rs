@@ -11,6 +11,8 @@ on_both_stores!(
     a_file_passed_on_by_windows_or_mail_verifies_the_same,
     an_export_reaches_back_to_an_earlier_checkpoint,
     the_spreadsheet_keeps_users_text_as_text,
+    a_failed_export_leaves_the_file_behind_a_link_alone,
+    a_handle_that_changed_hands_names_its_earlier_accounts,
 );
 
 impl App {
@@ -54,7 +56,13 @@ async fn every_tampering_with_a_file_is_caught(backend: Backend) {
     app.api_token("app");
 
     // Line n is event n of the first stream, line 7 closes it, and the last line is the statement.
-    let tamperings: [Tampering; 13] = [
+    let tamperings: [Tampering; 15] = [
+        ("sequence 1: its identity details were changed", &|lines| {
+            lines[1] = lines[1].replace(r#""identity":{"#, r#""identity":{"value":{"handle":"eve \\\":"},"#)
+        }),
+        ("sequence 2: the event was changed", &|lines| {
+            lines[2] = lines[2].replace(r#""payload":{"#, r#""payload":{"by":"the board","#)
+        }),
         ("sequence 3: the event was changed", &|lines| {
             lines[3] = lines[3].replace("\"counter\":0", "\"counter\":1")
         }),
@@ -186,5 +194,26 @@ async fn gos_transparency_log_packages_accept_the_checkpoints_and_proofs() {
 
         fs::write(app.path("export.jsonl"), file.replace("\"counter\":0", "\"counter\":1")).unwrap();
         check(&earlier).fails(1, "invalid transparency proof");
+    }
+}
+
+async fn a_failed_export_leaves_the_file_behind_a_link_alone(backend: Backend) {
+    let app = App::start(backend).await;
+    fs::write(app.path("kept"), "last month").unwrap();
+    std::os::unix::fs::symlink("kept", app.path("link")).unwrap();
+    app.cli(&["export", "--customer", "nobody", "--out", "link"]).fails(1, "no customer");
+    assert_eq!(fs::read_to_string(app.path("kept")).unwrap(), "last month");
+    app.cli(&["export", "--out", "link"]).ok();
+    app.verify_offline(fs::read(app.path("kept")).unwrap(), &[]).ok();
+}
+
+async fn a_handle_that_changed_hands_names_its_earlier_accounts(backend: Backend) {
+    let app = App::start(backend).await;
+    let first = app.pending("ada").await;
+    app.call("DELETE /v1/account", &first.token).await.is(204);
+    let second = app.pending("Ada").await;
+    for command in [&["replay", "ada"][..], &["export", "--customer", "ada", "--out", "-"]] {
+        let ran = app.cli(command);
+        assert!(ran.err.contains(&first.id) && ran.out.contains(&second.id), "{ran:?}");
     }
 }

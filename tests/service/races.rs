@@ -2,6 +2,7 @@
 
 use futures_util::future::join_all;
 use serde_json::json;
+use sqlx::{Connection, Executor, PgConnection};
 
 use crate::harness::{App, Backend, Reply, list};
 
@@ -119,4 +120,18 @@ async fn requests_that_share_a_look_up_each_get_their_own_answer(backend: Backen
     for ((_, id), reply) in crowd().zip(replies) {
         assert_eq!(reply.is(if id.is_some() { 200 } else { 401 })["id"], json!(id));
     }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs PostgreSQL: run scripts/test"]
+async fn a_locked_row_refuses_nobody_else() {
+    let (app, mut customers) = (App::start(Backend::Postgres).await, vec![]);
+    for n in 0..12 {
+        customers.push(app.pending(&format!("customer {n}")).await);
+    }
+    let mut obstacle = PgConnection::connect(&app.db.url).await.unwrap();
+    let lock = format!("BEGIN; SELECT 1 FROM snapshots WHERE stream_id = '{}' FOR UPDATE", customers[6].id);
+    obstacle.execute(lock.as_str()).await.unwrap();
+    let replies = join_all(customers.iter().map(|customer| app.sign_in(&customer.devices[0]))).await;
+    assert_eq!((statuses(&replies), replies[6].status), ([&[200; 11][..], &[503]].concat(), 503));
 }

@@ -125,14 +125,14 @@ async fn erasure_leaves_no_personal_data_and_every_proof(backend: Backend) {
     app.session(&ada.token).await.refused(401, "unauthenticated");
     for command in [&erase[..], &erase, &["rebuild"]] {
         app.cli(command).ok();
+        app.cli(&["verify", "--since", &earlier]).ok();
         let after = stored(&app).await;
         assert_eq!(personal.iter().find(|text| after.contains(*text)), None);
     }
-    for table in ["details", "sessions", "handle_claims", "credential_claims", "directory"] {
+    for table in ["details", "sessions", "snapshots", "handle_claims", "credential_claims", "directory"] {
         assert_eq!(app.db.count(&format!("{table} WHERE stream_id = '{}'", ada.id)).await, 0);
     }
 
-    app.cli(&["verify", "--since", &earlier]).ok();
     for file in [earlier_file, app.export(&["--customer", &ada.id]), app.export(&[])] {
         app.verify_offline(file, &[]).ok();
     }

@@ -5,6 +5,7 @@ use serde_json::json;
 use crate::harness::{App, Backend, Reply, list, text};
 
 on_both_stores!(
+    no_code_is_spent_on_a_cookie_that_the_browser_would_drop,
     a_cookie_is_locked_down_and_works_like_a_token,
     a_customer_sees_and_ends_other_sessions,
     a_ceremony_serves_its_own_purpose_and_session_only,
@@ -109,4 +110,15 @@ async fn forwarded_addresses_count_only_from_a_trusted_proxy(backend: Backend) {
     let ada = app.pending("ada").await;
     throttled(&app, |n| format!("198.51.100.{n}")).await.refused(429, "rate_limited");
     app.sign_in(&ada.devices[0]).await.is(200);
+}
+
+async fn no_code_is_spent_on_a_cookie_that_the_browser_would_drop(backend: Backend) {
+    let app = App::start(backend).await;
+    let ada = app.active("ada").await;
+    let from_afar = |bearer: bool| {
+        let body = json!({ "handle": "ada", "code": ada.codes[0], "bearer": bearer }).to_string();
+        Reply::to(app.request("POST /v1/recovery").header("sec-fetch-site", "cross-site").body(body))
+    };
+    from_afar(false).await.refused(400, "invalid_request");
+    from_afar(true).await.is(200);
 }

@@ -1,6 +1,9 @@
 //! `rotate-secret`, `backup`, `copy`, and what a database must be like.
 
-use std::fs;
+use std::{
+    fs,
+    io::{ErrorKind, Write},
+};
 
 use serde_json::json;
 
@@ -10,6 +13,7 @@ on_both_stores!(
     rotation_keeps_every_passkey_code_and_proof,
     a_retired_key_vouches_for_nothing_new,
     a_secret_kept_elsewhere_is_rotated_into_a_new_file,
+    deleting_a_key_does_not_bring_back_the_one_before,
     a_newer_schema_is_refused,
 );
 
@@ -45,7 +49,13 @@ async fn rotation_keeps_every_passkey_code_and_proof(backend: Backend) {
         (app.keep_checkpoint("earlier"), fs::read_to_string(app.path("data/secret")).unwrap());
     fs::write(app.path("old.jsonl"), app.export(&[])).unwrap();
 
+    // It never finishes its request, and the node must not wait for it.
+    let mut slow = std::net::TcpStream::connect(app.origin.replace("http://localhost", "127.0.0.1")).unwrap();
+    slow.write_all(b"GET /healthz HTTP/1.1\r\n").unwrap();
     rotate(&app).await;
+    slow.set_nonblocking(true).unwrap();
+    assert_eq!(slow.peek(&mut [0]).map_err(|error| error.kind()), Err(ErrorKind::WouldBlock));
+    drop(slow);
     rotate(&app).await;
     app.session(&ada.token).await.refused(401, "unauthenticated");
     app.account(&recovery).await;
@@ -86,9 +96,18 @@ async fn a_secret_kept_elsewhere_is_rotated_into_a_new_file(backend: Backend) {
     app.cli(&["token", "create", "--role", "app", "--name", "shop", "--secret-file", "old"]).ok();
     app.cli(&["rotate-secret", "--secret-file", "old"]).fails(2, "--new-secret-file");
     app.cli(&["rotate-secret", "--secret-file", "old", "--new-secret-file", "old"]).fails(2, "in use");
-    app.cli(&["rotate-secret", "--secret-file", "old", "--new-secret-file", "new"]).ok();
+    let rotate = || app.cli(&["rotate-secret", "--secret-file", "old", "--new-secret-file", "new"]).ok();
+    assert_eq!(rotate(), rotate(), "running it again finishes the same rotation");
     app.cli(&["token", "list", "--secret-file", "old"]).fails(1, "another secret");
     assert!(app.cli(&["token", "list", "--secret-file", "new"]).ok().contains("shop"));
+}
+
+async fn deleting_a_key_does_not_bring_back_the_one_before(backend: Backend) {
+    let app = App::stopped(backend).await;
+    app.cli(&["migrate"]).ok();
+    app.cli(&["rotate-secret"]).ok();
+    app.db.run("DELETE FROM keys WHERE generation = 2").await;
+    app.cli(&["token", "list"]).fails(1, "a later key was deleted");
 }
 
 async fn a_newer_schema_is_refused(backend: Backend) {

@@ -152,9 +152,17 @@ struct Redemption {
     responses((status = 200, description = "A session that can only enroll new passkeys", body = OpenedSession)))]
 async fn recover(
     State(app): State<App>,
+    headers: HeaderMap,
     Source(source): Source,
     Body(body): Body<Redemption>,
 ) -> Result<Response> {
+    // The browser would drop the cookie, and with it the session that the code was spent on.
+    if body.bearer != Some(true) && headers.get("sec-fetch-site").is_some_and(|site| site == "cross-site") {
+        return Err(Error::invalid(
+            "bearer",
+            "must be true from another site, where no cookie is kept; the code was not spent",
+        ));
+    }
     let opened = app
         .service
         .redeem_code(&extract::handle(&body.handle)?, BackupCode::typed(&body.code), source)

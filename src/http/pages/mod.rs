@@ -63,8 +63,15 @@ impl Visit {
     }
 
     fn frame<'a>(&'a self, title: &'a str) -> Frame<'a> {
+        // One click must not end the session that the last code bought, before it has made a passkey.
+        let is_last_way_in = |caller: &Caller| {
+            let account = caller.stream.account();
+            caller.session.passkey.is_none()
+                && account.backup_codes.remaining == 0
+                && !account.passkeys.iter().any(|key| key.provisional)
+        };
         let navigation = html! {
-            @if self.caller.is_some() { nav aria-label="Session" { (action("sign-out", html! { button.plain { "Sign out" } })) } }
+            @if self.caller.as_ref().is_some_and(|caller| !is_last_way_in(caller)) { nav aria-label="Session" { (action("sign-out", html! { button.plain { "Sign out" } })) } }
         };
         Frame {
             title,

@@ -21,7 +21,10 @@ pub struct Stage {
 pub async fn recover(visit: Visit, Params(stage): Params<Stage>) -> Response {
     let content = match &visit.caller {
         Some(caller) if caller.scope == Scope::Recovery => enrollment(&caller.stream.account()),
-        Some(caller) if stage.done.is_some() => offer(&visit, &caller.stream.account()),
+        Some(caller) if stage.done.is_some() => match caller.stream.account() {
+            account if account.backup_codes.confirmed => offer(&visit, &account),
+            _ => html! { section.card { (steps::unconfirmed_codes()) } },
+        },
         _ => beginning(&visit),
     };
     visit.show("Recover your account", content)
@@ -66,8 +69,9 @@ fn enrollment(account: &Account) -> Markup {
             @if new.is_empty() {
                 h1 { "Make a new passkey" }
                 p { "Your code was accepted. Make the first passkey now: once you have it, you can stop and come back without spending another code." }
+                p.quiet { "If the device still holds one of your earlier passkeys, the new one takes its place." }
                 @if account.backup_codes.remaining == 0 {
-                    p.notice.danger { "That was your last code. Don't sign out or close this browser before the passkey is made." }
+                    p.notice.danger { "That was your last code. Don't close this browser before the passkey is made." }
                 }
                 (steps::add_passkey("Make a new passkey"))
             } @else if new.len() < MIN_PASSKEYS {

@@ -84,11 +84,7 @@ fn next_step(visit: &Visit, account: &Account) -> Markup {
                 p { "If you ever lose your passkeys, one of these ten codes lets you set up new ones. Have somewhere safe ready to keep them." }
                 (action("issue-codes", html! { button { "Show my backup codes" } }))
             } @else if lacks(Missing::BackupCodesConfirmation) {
-                h1 { "Confirm your backup codes" }
-                (steps::confirm_codes())
-                hr;
-                p { "Didn't save them? New ones replace them all." }
-                (action("issue-codes", html! { button.second { "Show me new codes" } }))
+                (steps::unconfirmed_codes())
             } @else {
                 h1 { "You're all set" }
                 p { "Your account has its passkeys and saved backup codes, and is ready to use." }

@@ -50,6 +50,17 @@ pub fn another_passkey(button: &str) -> Markup {
     }
 }
 
+pub fn unconfirmed_codes() -> Markup {
+    html! {
+        h1 { "Confirm your backup codes" }
+        p { "Only the ten that you were shown last will work." }
+        (confirm_codes())
+        hr;
+        p { "Didn't save them? New ones replace them all." }
+        (action("issue-codes", html! { button.second { "Show me new codes" } }))
+    }
+}
+
 pub fn confirm_codes() -> Markup {
     action(
         "confirm-codes",

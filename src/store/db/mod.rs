@@ -246,6 +246,9 @@ impl From<sqlx::Error> for Error {
         if cause.is_foreign_key_violation() {
             return Self::Overloaded("the keys are being replaced");
         }
+        if cause.code().as_deref() == Some("55P03") {
+            return Self::Overloaded("a row is locked");
+        }
         // A deadlock, a serialisation failure, or one row written twice: each is surely rolled back.
         if matches!(cause.code().as_deref(), Some("40P01" | "40001" | "21000")) {
             return Conflict::Race.into();

@@ -43,8 +43,8 @@ pub async fn connect(url: &str, patience: Duration) -> Result<PgPool> {
     let pool = pool.before_acquire(|connection, age| {
         Box::pin(async move { Ok(age.idle_for < TRUST_IDLE_FOR || connection.ping().await.is_ok()) })
     });
-    // The server gives up on a lock before we give up on it, so what we abandon does not commit later.
-    let settings = format!("{PLANNING}; {IDLE_LIMIT}; SET lock_timeout = {}", (patience * 3 / 4).as_millis());
+    // The server gives up on a lock twice before we give up on it, so what we abandon does not commit later.
+    let settings = format!("{PLANNING}; {IDLE_LIMIT}; SET lock_timeout = {}", (patience * 3 / 8).as_millis());
     let pool = pool.acquire_timeout(CONNECT_WITHIN).after_connect(move |connection, _| {
         let settings = settings.clone();
         Box::pin(async move { connection.execute(settings.as_str()).await.map(drop) })

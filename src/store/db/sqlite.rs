@@ -21,7 +21,8 @@ use super::{
 };
 use crate::error::{Doing, Error, Result};
 
-const READERS: u32 = 4;
+/// The half that is not kept at hand must outnumber the long reads.
+const READERS: u32 = 6;
 /// Rows to a statement. Each size is prepared once, and stays cached.
 const CHUNK: usize = 24;
 const STATEMENTS: usize = 400;

@@ -59,6 +59,7 @@ impl<P: Projection> Reconciler<P> {
                 return Err(Damage::at(&last.kind, &last.stream, last.sequence + 1, cause));
             }
             Some(snapshot) if snapshot == self.stream => {}
+            None if end.snapshot.is_none() && self.is_erased() => {}
             _ => return Ok(Some("snapshots")),
         }
         let expected = self.stream.lookup_rows();
