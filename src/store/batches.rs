@@ -3,7 +3,10 @@
 
 use std::{sync::Arc, time::Duration};
 
-use tokio::sync::{Semaphore, mpsc, oneshot};
+use tokio::{
+    sync::{Semaphore, mpsc, oneshot},
+    time::Instant,
+};
 
 use super::db::timed_out;
 use crate::error::{Error, Result};
@@ -25,10 +28,10 @@ pub struct Batches<Q, A> {
 }
 
 impl<Q: Send + 'static, A: Send + 'static> Batches<Q, A> {
-    /// While jobs come in company, a batch waits for `linger` to gather more. A lone caller never waits.
+    /// While jobs come in company, batches set out no more often than `pace`. A lone caller never waits.
     pub fn start<F>(
         patience: Duration,
-        linger: Duration,
+        pace: Duration,
         run: impl Fn(Vec<Job<Q, A>>) -> F + Send + 'static,
     ) -> Self
     where
@@ -36,16 +39,16 @@ impl<Q: Send + 'static, A: Send + 'static> Batches<Q, A> {
     {
         let (queue, mut jobs) = mpsc::channel::<Job<Q, A>>(QUEUE);
         tokio::spawn(async move {
-            let (slots, mut busy) = (Arc::new(Semaphore::new(IN_FLIGHT)), false);
+            let (slots, mut next) = (Arc::new(Semaphore::new(IN_FLIGHT)), None);
             while let Ok(slot) = slots.clone().acquire_owned().await {
-                if busy && jobs.len() < BATCH / 2 {
-                    tokio::time::sleep(linger).await;
+                if let Some(next) = next.filter(|next| *next > Instant::now() && jobs.len() < BATCH / 2) {
+                    tokio::time::sleep_until(next).await;
                 }
                 let mut batch = Vec::new();
                 if jobs.recv_many(&mut batch, BATCH).await == 0 {
                     return;
                 }
-                busy = batch.len() > 1;
+                next = (batch.len() > 1).then(|| Instant::now() + pace);
                 // What nobody waits for is not begun: it might spend a code whose session no one receives.
                 batch.retain(|job| !job.answer.is_closed());
                 if batch.is_empty() {

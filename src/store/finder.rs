@@ -9,8 +9,7 @@ use super::{
     stream::snapshot_columns,
 };
 
-/// The shortest wait there is: until the timer's next tick, within a millisecond.
-const LINGER: Duration = Duration::from_micros(1);
+const PACE: Duration = Duration::from_millis(1);
 
 type Int = Option<i64>;
 type Text = Option<String>;
@@ -55,7 +54,7 @@ impl Finder {
 /// `sql` gives one row for each key, in their order.
 fn look_up<T: Row + 'static>(db: &Db, columns: Columns, sql: String) -> LookUp<T> {
     let (db, sql) = (db.clone(), Arc::<str>::from(sql));
-    Batches::start(db.patience(), LINGER, move |jobs: Vec<Job<Vec<Value>, T>>| {
+    Batches::start(db.patience(), PACE, move |jobs: Vec<Job<Vec<Value>, T>>| {
         let (db, sql) = (db.clone(), sql.clone());
         async move {
             let keys: Vec<_> = jobs.iter().map(|job| job.question.as_slice()).collect();

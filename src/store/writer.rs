@@ -16,7 +16,7 @@ use super::{
 use crate::error::{Error, Result};
 
 /// Most of a commit's cost is the same for one command as for ten.
-const LINGER: Duration = Duration::from_millis(4);
+const PACE: Duration = Duration::from_millis(7);
 const ALONE_AT_ONCE: usize = 3;
 
 pub struct Writer {
@@ -26,7 +26,7 @@ pub struct Writer {
 
 impl Writer {
     pub fn start(db: Db) -> Self {
-        let groups = Batches::start(db.patience(), LINGER, move |group| commit_group(db.clone(), group));
+        let groups = Batches::start(db.patience(), PACE, move |group| commit_group(db.clone(), group));
         Self { groups, failing: AtomicBool::new(false) }
     }
 

@@ -23,9 +23,8 @@ use crate::error::{Doing, Error, Result};
 
 /// The half that is not kept at hand must outnumber the long reads.
 const READERS: u32 = 6;
-/// Rows to a statement. Each size is prepared once, and stays cached.
-const CHUNK: usize = 24;
-const STATEMENTS: usize = 400;
+/// Rows to a statement.
+const CHUNK: usize = 32;
 const SCRUB_WITHIN: Duration = Duration::from_secs(60);
 
 pub async fn connect(path: &Path, patience: Duration) -> Result<Backend> {
@@ -37,12 +36,11 @@ pub async fn connect(path: &Path, patience: Duration) -> Result<Backend> {
         .pragma("recursive_triggers", "ON")
         // Most commits write the same few pages, which a longer WAL copies to the file less often.
         .pragma("wal_autocheckpoint", "8000")
-        .statement_cache_capacity(STATEMENTS)
         .row_buffer_size(1024)
         .disable_statement_logging();
     let pool = |size| SqlitePoolOptions::new().max_connections(size).test_before_acquire(false);
 
-    let writing = options.clone().journal_mode(SqliteJournalMode::Wal).pragma("cache_size", "-8000");
+    let writing = options.clone().journal_mode(SqliteJournalMode::Wal).pragma("cache_size", "-4000");
 
     // The switch to WAL does not wait for other processes, which may be making the same switch.
     let deadline = Instant::now() + Duration::from_secs(5);
@@ -115,17 +113,20 @@ pub async fn dump(
 
 /// False if a forbidden row exists.
 pub async fn commit(connection: &mut SqliteConnection, steps: &[Step<'_>]) -> sqlx::Result<bool> {
+    let parts: Vec<_> =
+        steps.iter().flat_map(|(op, rows)| rows.chunks(CHUNK).map(move |rows| (op, rows))).collect();
+    // Each call waits for another thread and back, so a small commit makes only one.
+    let is_plain = parts.len() == steps.len() && steps.iter().all(|(op, _)| op.verb != Verb::Forbid);
     let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
-    for (op, rows) in steps {
-        for chunk in rows.chunks(CHUNK) {
-            let arguments = arguments(chunk.iter().copied().flatten())?;
-            if !sqlx::query_with(&statement(op, chunk.len()), arguments)
-                .fetch_all(&mut *transaction)
-                .await?
-                .is_empty()
-            {
-                return transaction.rollback().await.map(|()| false);
-            }
+    for call in parts.chunks(if is_plain { parts.len() } else { 1 }) {
+        let sql: Vec<_> = call.iter().map(|(op, rows)| statement(op, rows.len())).collect();
+        let values: Vec<_> = call.iter().flat_map(|(_, rows)| rows.iter().copied().flatten()).collect();
+        if !sqlx::query_with(&sql.join(";"), arguments(values)?)
+            .fetch_all(&mut *transaction)
+            .await?
+            .is_empty()
+        {
+            return transaction.rollback().await.map(|()| false);
         }
     }
     transaction.commit().await.map(|()| true)
