@@ -5,17 +5,20 @@ import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 
 export const CLIENTS = 32;
-const TICK_US = 10_000;
+const ROUNDS = 5, TICK_US = 10_000;
 
-/** @typedef {(client: number) => Promise<unknown>} Operation */
-/** @typedef {{ perSecond: number, cpuUs: number, medianMs: number, p99Ms: number }} Load */
+/**
+ * @typedef {object} Load
+ * @property {number[]} pids Whose CPU counts.
+ * @property {(seconds: number, latencies: number[]) => Promise<number>} run Gives the number of operations.
+ */
 
 /**
  * Microseconds that these processes and their descendants, ended ones included, have used.
  * @param {number[]} pids
  * @returns {number}
  */
-export function cpuOf(pids) {
+function cpuOf(pids) {
   return pids.reduce((sum, pid) => {
     try {
       const ticks = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11, 15);
@@ -33,42 +36,47 @@ export function residentMb(pid) {
 }
 
 /**
- * Runs the operations in turn, round after round, so that the machine's moods fall on all alike.
- * The first third of the time warms up, and is not counted.
- * @param {{ pids: number[], operation: Operation }[]} loads
- * @param {{ seconds: number, clients?: number, rounds?: number }} terms
- * @returns {Promise<Load[]>}
+ * Runs the loads in turn, round after round, so that the machine's moods fall on all alike.
+ * Each first warms up for half of its time, which is not counted.
+ * @param {Load[]} loads
+ * @param {number} seconds for each
  */
-export async function measure(loads, { seconds, clients = CLIENTS, rounds = 1 }) {
-  const totals = loads.map(() => ({ cpu: 0, latencies: /** @type {number[]} */ ([]) }));
-  for (const { operation } of loads) await drive(operation, clients, seconds / 2, []);
-  for (let round = 0; round < rounds; round++) {
-    for (const [n, { pids, operation }] of loads.entries()) {
+export async function measure(loads, seconds) {
+  const totals = loads.map(() => ({ cpu: 0, count: 0, latencies: /** @type {number[]} */ ([]) }));
+  for (const { run } of loads) await run(seconds / 2, []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [n, { pids, run }] of loads.entries()) {
       const before = cpuOf(pids);
-      await drive(operation, clients, seconds / rounds, totals[n].latencies);
+      totals[n].count += await run(seconds / ROUNDS, totals[n].latencies);
+      // Sealing, and whatever else a server puts off, is counted too.
+      await sleep(500);
       totals[n].cpu += cpuOf(pids) - before;
     }
   }
-  return totals.map(({ cpu, latencies }) => {
+  return totals.map(({ cpu, count, latencies }) => {
     const sorted = Float64Array.from(latencies).sort();
-    const [medianMs, p99Ms] = [0.5, 0.99].map((share) => Number(sorted[Math.floor(sorted.length * share)].toFixed(2)));
-    return { perSecond: Math.round(sorted.length / seconds), cpuUs: Math.round(cpu / sorted.length), medianMs, p99Ms };
+    const [medianMs, p99Ms] = [0.5, 0.99].map((share) => Number(sorted[Math.floor(sorted.length * share)]?.toFixed(2)));
+    return { perSecond: Math.round(count / seconds), cpuUs: Math.round(cpu / count), medianMs, p99Ms };
   });
 }
 
 /**
- * @param {Operation} operation
- * @param {number} clients
- * @param {number} seconds
- * @param {number[]} latencies
+ * Clients that each repeat the operation as fast as it is answered.
+ * @param {number[]} pids
+ * @param {(client: number) => Promise<unknown>} operation
+ * @returns {Load}
  */
-async function drive(operation, clients, seconds, latencies) {
-  const end = performance.now() + seconds * 1000;
-  await Promise.all(Array.from({ length: clients }, async (_, client) => {
-    for (let start; (start = performance.now()) < end; latencies.push(performance.now() - start)) await operation(client);
-  }));
-  // Sealing, and whatever else a server puts off, is counted too.
-  await sleep(500);
+export function repeat(pids, operation, clients = CLIENTS) {
+  return {
+    pids,
+    async run(seconds, latencies) {
+      const before = latencies.length, end = performance.now() + seconds * 1000;
+      await Promise.all(Array.from({ length: clients }, async (_, client) => {
+        for (let start; (start = performance.now()) < end; latencies.push(performance.now() - start)) await operation(client);
+      }));
+      return latencies.length - before;
+    },
+  };
 }
 
 /**

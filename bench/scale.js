@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { is, request } from "../tests/harness/client.js";
 import { BINARY, Ledger } from "../tests/harness/ledger.js";
 import { freePort } from "../tests/harness/processes.js";
-import { judge, measure, timed } from "./measure.js";
+import { judge, measure, repeat, timed } from "./measure.js";
 import { Population } from "./population.js";
 
 /** @typedef {import("./compare.js").Cluster} Cluster */
@@ -38,9 +38,9 @@ async function contrast(sides, { cluster, seconds, clients, bound, jobs }) {
         "search": () => get(`/v1/customers?q=customer-${pick()}@`, support),
         "sign-in": signIn,
       };
-      loads.push({ pids: [ledger.nodes[0].process.pid, cluster.pid()], operation: operations[job] });
+      loads.push(repeat([ledger.nodes[0].process.pid, cluster.pid()], operations[job], clients));
     }
-    const [small, large] = await measure(loads, { seconds, clients, rounds: 4 });
+    const [small, large] = await measure(loads, seconds);
     console.table({ [`${job}, ${sides[0].name}`]: small, [`${job}, ${sides[1].name}`]: large });
     judge(`${job}, CPU`, large.cpuUs / small.cpuUs, "at most", bound);
     judge(`${job}, median time`, large.medianMs / small.medianMs, "at most", bound);

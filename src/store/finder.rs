@@ -9,7 +9,9 @@ use super::{
     stream::snapshot_columns,
 };
 
-const PACE: Duration = Duration::from_millis(1);
+/// A session is checked on each of the host app's requests. A claim, only as often as a person signs in.
+const SESSION_PACE: Duration = Duration::from_millis(2);
+const CLAIM_PACE: Duration = Duration::from_millis(4);
 
 type Int = Option<i64>;
 type Text = Option<String>;
@@ -44,17 +46,17 @@ impl Finder {
         );
         let claims = |table| query("f.stream_id", &format!("{table} f ON f.claim = given.claim"));
         Self {
-            sessions: look_up(db, SESSION, sessions),
-            handles: look_up(db, CLAIM, claims("handle_claims")),
-            credentials: look_up(db, CLAIM, claims("credential_claims")),
+            sessions: look_up(db, SESSION_PACE, SESSION, sessions),
+            handles: look_up(db, CLAIM_PACE, CLAIM, claims("handle_claims")),
+            credentials: look_up(db, CLAIM_PACE, CLAIM, claims("credential_claims")),
         }
     }
 }
 
 /// `sql` gives one row for each key, in their order.
-fn look_up<T: Row + 'static>(db: &Db, columns: Columns, sql: String) -> LookUp<T> {
+fn look_up<T: Row + 'static>(db: &Db, pace: Duration, columns: Columns, sql: String) -> LookUp<T> {
     let (db, sql) = (db.clone(), Arc::<str>::from(sql));
-    Batches::start(db.patience(), PACE, move |jobs: Vec<Job<Vec<Value>, T>>| {
+    Batches::start(db.patience(), pace, move |jobs: Vec<Job<Vec<Value>, T>>| {
         let (db, sql) = (db.clone(), sql.clone());
         async move {
             let keys: Vec<_> = jobs.iter().map(|job| job.question.as_slice()).collect();
