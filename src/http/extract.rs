@@ -35,8 +35,7 @@ impl<T: DeserializeOwned> FromRequest<App> for Body<T> {
     type Rejection = Error;
 
     async fn from_request(request: Request, _: &App) -> Result<Self> {
-        let slow = |_| Error::invalid("the body", "did not arrive within 10 seconds");
-        let bytes = tokio::time::timeout(BODY_WITHIN, read(request.into_body())).await.map_err(slow)??;
+        let bytes = read(request.into_body()).await?;
         let json = match bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&bytes).trim_ascii() {
             [] => b"{}",
             json @ [b'{', ..] => json,
@@ -47,6 +46,17 @@ impl<T: DeserializeOwned> FromRequest<App> for Body<T> {
         let value = serde_path_to_error::deserialize(&mut parser).map_err(|cause| wrong(&cause))?;
         parser.end().map(|()| Self(value)).map_err(|cause| wrong(&cause))
     }
+}
+
+/// Takes the body in before any answer. One that is left unread makes hyper drop the connection without
+/// saying so, which would fail the client's next request.
+pub async fn receive(request: &mut Request) -> Result<()> {
+    if !request.method().is_safe() {
+        let slow = |_| Error::invalid("the body", "did not arrive within 10 seconds");
+        let reading = read(std::mem::take(request.body_mut()));
+        *request.body_mut() = tokio::time::timeout(BODY_WITHIN, reading).await.map_err(slow)??.into();
+    }
+    Ok(())
 }
 
 async fn read(body: axum::body::Body) -> Result<Vec<u8>> {

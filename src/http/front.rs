@@ -10,12 +10,12 @@ use axum::{
 };
 use tracing::Instrument;
 
-use super::{App, html, problem::Problem, source};
+use super::{App, extract, html, problem::Problem, source};
 use crate::error::{Error, Result};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-pub async fn handle(State(app): State<App>, request: Request, next: Next) -> Response {
+pub async fn handle(State(app): State<App>, mut request: Request, next: Next) -> Response {
     let (started, id) = (Instant::now(), format!("{:016x}", rand::random::<u64>()));
     // The route's pattern and a known method: a path or query may hold a handle, and labels must be few.
     let matched = request.extensions().get::<MatchedPath>().cloned();
@@ -24,7 +24,9 @@ pub async fn handle(State(app): State<App>, request: Request, next: Next) -> Res
     let (wants_page, is_routine) =
         (wants_page(&request), request.method().is_safe() || route.ends_with("/options"));
 
-    let mut response = match admit(&app, &request, route) {
+    let received = extract::receive(&mut request).await;
+    let is_cut_short = received.is_err();
+    let mut response = match received.and_then(|()| admit(&app, &request, route)) {
         Ok(()) => next.run(request).instrument(tracing::error_span!("request", id)).await,
         Err(refusal) => refusal.into_response(),
     };
@@ -45,6 +47,9 @@ pub async fn handle(State(app): State<App>, request: Request, next: Next) -> Res
     }
 
     let headers = response.headers_mut();
+    if is_cut_short {
+        headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
+    }
     headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     headers.extend(HeaderValue::try_from(id).map(|id| (REQUEST_ID, id)));

@@ -33,6 +33,13 @@ describe("overload", { concurrency: true }, () => {
     assert.doesNotMatch(await head.closed, /200/);
   });
 
+  test("a refusal that needs no body still waits for it, and keeps the connection", async (t) => {
+    const { node } = await start(t), { socket, closed } = await raw(node, post("/v1/passkeys", "{}").slice(0, -2));
+    await sleep(200);
+    socket.write("{}GET /healthz HTTP/1.1\r\nhost: x\r\nconnection: close\r\n\r\n");
+    assert.match(await closed, /^HTTP\/1.1 401.*HTTP\/1.1 200/s);
+  });
+
   test("a client that hangs up leaves its command whole or not begun", async (t) => {
     const { ledger, client, node } = await start(t);
     for (let n = 0; n < 40; n++) {

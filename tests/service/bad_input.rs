@@ -31,7 +31,9 @@ async fn a_bad_request_is_told_what_is_wrong(backend: Backend) {
         let detail = post(body.into()).await.refused(400, "invalid_request");
         assert!(detail.contains(cause), "{body}: {detail}");
     }
-    post(vec![b' '; 64 * 1024 + 1]).await.refused(413, "too_large");
+    let too_large = post(vec![b' '; 64 * 1024 + 1]).await;
+    assert_eq!(too_large.headers["connection"], "close");
+    too_large.refused(413, "too_large");
     post("\u{FEFF}{\"handle\": \"bob\", \"unknown\": 1}\r\n".into()).await.is(200);
 
     for query in ["limit=0", "limit=1001", "limit=x", "cursor=x", "q=%00"] {
