@@ -98,7 +98,7 @@ export async function compare(cluster, seconds, names) {
     const rows = Object.fromEntries(names.map((name, n) => [name, { ...costs[n], residentMb: memory[n] }]));
     const { floor, peer, postgres, sqlite } = rows;
     console.log(`\n# ${label}`);
-    console.table(rows);
+    console.table(JSON.parse(JSON.stringify(rows, (_, value) => (Number.isNaN(value) ? undefined : value))));
     if (!postgres) continue;
     if (peer) judge("the peer's CPU over keyledger's", peer.cpuUs / postgres.cpuUs, "at least", belowPeer);
     if (floor) judge("keyledger's CPU over the floor's", postgres.cpuUs / floor.cpuUs, "at most", aboveFloor);
