@@ -40,20 +40,13 @@ async function withStepUp(change, except) {
   }
 }
 
-/** Without one a removal is refused, and a step-up would be asked for in vain. */
-async function hasSpare() {
-  /** @type {import("./keyledger.js").Account} */
-  const { passkeys } = await request("GET", "/v1/account");
-  return passkeys.filter((passkey) => !passkey.provisional).length > 2;
-}
-
 /**
  * @param {Record<string, string>} fields
  * @param {boolean} lost
  */
 async function revoke({ id, credential, current }, lost) {
   // Revoking this session's own passkey would end it, so another one signs in first.
-  if (current && (lost || (await hasSpare()))) await askForStepUp(credential);
+  if (current) await askForStepUp(credential);
   await withStepUp(() => keyledger.revokePasskey({ id, credential_id: credential }, { lost }), credential);
 }
 

@@ -16,8 +16,8 @@ pub use crate::{
     passkeys::{Answer, Assertion, Ceremony, Origins, RelyingParty, Subject},
     server::Server,
     settings::Storage,
-    store::{Change, Cursor, Grant, Mode, Store, Stream},
-    token::{Token, TokenKind, TokenSecret},
+    store::{Change, Cursor, Mode, Store, Stream},
+    token::{Token, TokenKind},
     tree::Keys,
     webhooks::choose_tls_provider,
 };

@@ -15,8 +15,8 @@ pub fn parse(typed: &str) -> Result<Timestamp, &'static str> {
     let plain = plain.to_ascii_uppercase();
     let text = match plain.split_whitespace().collect::<Vec<_>>()[..] {
         [whole] | [whole, "UTC"] => whole.to_owned(),
-        // A query string turns an offset's plus sign into a space.
         [whole, offset] if whole.contains('T') && offset.starts_with('-') => format!("{whole}{offset}"),
+        // A query string turns an offset's plus sign into a space.
         [whole, offset] if whole.contains('T') => format!("{whole}+{}", offset.trim_start_matches('+')),
         [date, time] | [date, time, "UTC"] => format!("{date}T{time}"),
         [date, time, offset] if offset.starts_with(['+', '-']) => format!("{date}T{time}{offset}"),

@@ -1,6 +1,9 @@
 //! The account page's passkeys.
 
-use keyledger_aggregates::{PasskeyId, customer::Passkey as Authorised};
+use keyledger_aggregates::{
+    PasskeyId,
+    customer::{MIN_PASSKEYS, Passkey as Authorised},
+};
 use keyledger_projections::{Account, Passkey};
 use maud::{Markup, html};
 
@@ -11,23 +14,26 @@ use crate::{
 };
 
 pub fn section(caller: &Caller, account: &Account) -> Markup {
+    let has_spare = account.passkeys.iter().filter(|key| !key.provisional).count() > MIN_PASSKEYS;
     let add =
         html! { (steps::another_passkey("Add the passkey")) p { button.plain data-close { "Cancel" } } };
     html! {
         section.card {
             h2 { "Passkeys" }
-            ul.rows { @for key in &account.passkeys { li { (html::passkey(key)) (controls(caller, key)) } } }
+            ul.rows { @for key in &account.passkeys { li { (html::passkey(key)) (controls(caller, key, has_spare)) } } }
             button.second data-open="add" { "Add a passkey" }
             (dialog("add", html! { "Add a passkey" }, add))
         }
     }
 }
 
-fn controls(caller: &Caller, key: &Passkey) -> Markup {
+fn controls(caller: &Caller, key: &Passkey, has_spare: bool) -> Markup {
     let (id, name) = (|verb| format!("{verb}-{}", key.id), html! { "“" bdi { (key.name) } "”" });
     let which = html! {
         input type="hidden" name="id" value=(key.id);
         input type="hidden" name="credential" value=[&key.credential_id];
+    };
+    let current = html! {
         @if caller.session.passkey == Some(key.id) { input type="hidden" name="current" value="yes"; }
     };
     let rename = action(
@@ -40,12 +46,13 @@ fn controls(caller: &Caller, key: &Passkey) -> Markup {
     );
     let remove = html! {
         p { "It will no longer sign in. You must keep at least two passkeys." }
-        (action("remove-passkey", html! { (which) (buttons(html! { button.danger { "Remove it" } })) }))
+        // Without a spare it is refused, so another passkey would sign in for nothing.
+        (action("remove-passkey", html! { (which) @if has_spare { (current) } (buttons(html! { button.danger { "Remove it" } })) }))
     };
     let lost = html! {
         p { "It stops working at once, and every other session ends. If only one passkey is left, the account is on hold until you add another." }
         @if let Some(authorised) = authorised_by(caller, key.id) { div.notice.warn { (authorised) } }
-        (action("report-lost", html! { (which) (buttons(html! { button.danger { "Revoke it" } })) }))
+        (action("report-lost", html! { (which) (current) (buttons(html! { button.danger { "Revoke it" } })) }))
     };
     html! {
         div.buttons {
