@@ -11,7 +11,6 @@ use tokio::{
 use super::db::timed_out;
 use crate::error::{Error, Result};
 
-const QUEUE: usize = 4096;
 const BATCH: usize = 64;
 /// A batch that takes longer, as when it waits for a row, no longer holds up the next.
 const OVERTAKE_AFTER: Duration = Duration::from_millis(25);
@@ -32,12 +31,13 @@ impl<Q: Send + 'static, A: Send + 'static> Batches<Q, A> {
     pub fn start<F>(
         patience: Duration,
         pace: Duration,
+        waiting: usize,
         run: impl Fn(Vec<Job<Q, A>>) -> F + Send + 'static,
     ) -> Self
     where
         F: Future<Output = ()> + Send + 'static,
     {
-        let (queue, mut jobs) = mpsc::channel::<Job<Q, A>>(QUEUE);
+        let (queue, mut jobs) = mpsc::channel::<Job<Q, A>>(waiting);
         tokio::spawn(async move {
             let (slots, mut next) = (Arc::new(Semaphore::new(IN_FLIGHT)), None);
             while let Ok(slot) = slots.clone().acquire_owned().await {

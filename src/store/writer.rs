@@ -17,6 +17,7 @@ use crate::error::{Error, Result};
 
 /// Most of a commit's cost is the same for one command as for ten.
 const PACE: Duration = Duration::from_millis(7);
+const QUEUE: usize = 1024;
 const ALONE_AT_ONCE: usize = 3;
 
 pub struct Writer {
@@ -26,7 +27,7 @@ pub struct Writer {
 
 impl Writer {
     pub fn start(db: Db) -> Self {
-        let groups = Batches::start(db.patience(), PACE, move |group| commit_group(db.clone(), group));
+        let groups = Batches::start(db.patience(), PACE, QUEUE, move |group| commit_group(db.clone(), group));
         Self { groups, failing: AtomicBool::new(false) }
     }
 
