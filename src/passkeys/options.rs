@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Ceremony, RelyingParty, ceremony::LIFETIME, verify::ALGORITHMS};
+use super::{Ceremony, RelyingParty, ceremony::LIFETIME, enrollment::ALGORITHMS};
 use crate::{
     encoding::base64url,
     error::Result,

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use url::{Host, Url};
+use webauthn_rs_core::proto::origin::origins_match;
 
 use crate::error::{Error, Result};
 
@@ -96,6 +97,11 @@ impl Origins {
                 "must be the first origin's host, or a parent domain of it",
             )),
         }
+    }
+
+    /// Whether a ceremony may have run there: neither a subdomain nor another port will do.
+    pub(super) fn admits(&self, origin: &Url) -> bool {
+        self.all.iter().any(|listed| origins_match(false, false, origin, listed))
     }
 
     pub(super) fn urls(&self) -> Vec<Url> {

@@ -144,6 +144,13 @@ async fn unsafe_ceremonies_are_refused(backend: Backend) {
     {
         app.sign_in(&wrong).await.refused(401, "invalid_passkey");
     }
+    let mut rsa = Device { key: Key::rs256(), ..app.device() };
+    app.add_passkey(&bob.token, &mut rsa).await.is(201);
+    let mut forged = rsa.get(&app.options("signin", "", json!({})).await);
+    let earlier = rsa.get(&app.options("signin", "", json!({})).await);
+    forged["credential"]["response"]["signature"] = earlier["credential"]["response"]["signature"].clone();
+    app.send("POST /v1/signin", "", &forged).await.refused(401, "invalid_passkey");
+
     let mut body = app.device().create(&app.options("passkeys", &ada.token, json!({})).await);
     body["credential"]["clientExtensionResults"] = json!({ "credProps": { "rk": false } });
     app.send("POST /v1/passkeys", &ada.token, &body).await.refused(422, "passkey_rejected");
