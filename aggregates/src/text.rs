@@ -33,6 +33,10 @@ impl Handle {
     /// The form in which handles compare. Invisible characters are dropped too: they ride along
     /// with pasted text, and would otherwise make twins that look alike.
     pub fn key(&self) -> String {
+        if self.0.is_ascii() { self.0.trim().to_ascii_lowercase() } else { self.folded() }
+    }
+
+    fn folded(&self) -> String {
         // Folding can undo normalisation and the reverse, so Unicode's caseless match does both twice.
         let visible = self.0.chars().filter(|c| !is_invisible(*c));
         let folded: String = visible.nfd().default_case_fold().nfkd().default_case_fold().nfkc().collect();
@@ -99,6 +103,14 @@ mod tests {
             ("㎒", "mhz"),
         ] {
             assert_eq!(Handle::parse(typed).unwrap().key(), key, "{typed:?}");
+        }
+    }
+
+    #[test]
+    fn the_short_cut_for_ascii_changes_no_key() {
+        for c in '\0'..='\x7F' {
+            let handle = Handle(format!("{c}A{c}z{c}"));
+            assert_eq!(handle.key(), handle.folded());
         }
     }
 
