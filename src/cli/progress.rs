@@ -1,5 +1,7 @@
 //! A progress bar on stderr, drawn only when that is a terminal.
 
+use std::time::Duration;
+
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::output::note;
@@ -17,8 +19,10 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(doing: &'static str) -> Self {
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%, {eta} left");
+        let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {percent}%, {eta} left");
         let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        // A walk may sort for a long time before its first event.
+        bar.enable_steady_tick(Duration::from_millis(200));
         Self { bar: bar.with_message(doing).with_finish(ProgressFinish::AndClear), problems: 0 }
     }
 

@@ -8,6 +8,7 @@ use keyledger_projections::{CustomerRecord, StaffRecord};
 use super::format::{End, FORMAT, Header, Proof, Since, Statement, VERSION};
 use crate::{
     audit::DetailsCheck,
+    encoding::hex_hash,
     error::{Damage, Doing, Result},
     store::{Chain, Observer, Pages, Scanned, Store, Stream},
     tree::{self, Checkpoint, Node},
@@ -23,8 +24,8 @@ struct Writer<'a, W> {
     statement: Statement,
     chain: Chain,
     details: DetailsCheck,
-    /// The end of the stream under way, as far as it is sealed.
-    end: Option<End>,
+    /// How far the stream under way is sealed: the sequence, its hash, and whether that takes in an erasure.
+    sealed: Option<(u64, [u8; 32], bool)>,
 }
 
 /// Gives the number of events.
@@ -35,7 +36,7 @@ pub async fn write_jsonl(
     out: impl Write + Send,
     observer: &mut impl Observer,
 ) -> Result<u64> {
-    let view = store.sealed_view().await?;
+    let view = store.sealed_view(customer.map(|id| id.0)).await?;
     let checkpoint = view.checkpoint.clone();
     observer.begin(checkpoint.size);
     let (statement, chain, details) = Default::default();
@@ -47,14 +48,13 @@ pub async fn write_jsonl(
         statement,
         chain,
         details,
-        end: None,
+        sealed: None,
     };
     writer.header(customer, since).await?;
 
-    let mut pages = view.pages(Stream::<CustomerRecord>::KIND, customer.map(|id| id.0));
-    writer.streams(&mut pages, observer).await?;
+    writer.streams(view.pages(Stream::<CustomerRecord>::KIND), observer).await?;
     if customer.is_none() {
-        writer.streams(&mut pages.then(Stream::<StaffRecord>::KIND).await?, observer).await?;
+        writer.streams(view.pages(Stream::<StaffRecord>::KIND), observer).await?;
     }
     writer.finish()
 }
@@ -77,7 +77,7 @@ impl<W: Write> Writer<'_, W> {
         self.out.write_all(self.statement.header(&header)?.as_bytes()).doing(WRITE)
     }
 
-    async fn streams(&mut self, pages: &mut Pages, observer: &mut impl Observer) -> Result<()> {
+    async fn streams(&mut self, mut pages: Pages, observer: &mut impl Observer) -> Result<()> {
         while let Some(page) = pages.next().await? {
             let proofs =
                 if self.with_proofs { self.store.prove(&self.checkpoint, &page).await? } else { vec![] };
@@ -97,20 +97,21 @@ impl<W: Write> Writer<'_, W> {
                 return Err(event.damage("the Merkle tree has another event in its place").into());
             }
             self.entry(row, position, proof).doing(WRITE)?;
-            self.end = Some(End::new(event, &self.chain.head, self.details.is_erased()));
+            self.sealed = Some((event.sequence, self.chain.head, self.details.is_erased()));
         }
         let Some(stream) = &row.end else { return Ok(()) };
         stream.check_whole(event)?;
         std::mem::take(&mut self.details).finish()?;
         self.chain = Chain::default();
-        let Some(end) = self.end.take() else { return Ok(()) };
+        let Some((sequence, hash, erased)) = self.sealed.take() else { return Ok(()) };
+        let end = End { sequence, ..End::new(event, &hash, erased) };
         self.out.write_all(self.statement.end(&end)?.as_bytes()).doing(WRITE)
     }
 
     /// The event and its details go out as the very bytes that were hashed.
     fn entry(&mut self, row: &Scanned, position: u64, proof: Option<&Vec<Node>>) -> std::io::Result<()> {
         let (hash, event, details) =
-            (hex::encode(self.chain.head), row.record.event.to_json(), &row.record.details);
+            (hex_hash(&self.chain.head), row.record.event.to_json(), &row.record.details);
         write!(self.out, r#"{{"entry":{{"position":{position},"hash":"{hash}","event":{event}"#)?;
         for (name, part) in [("identity", &details.identity), ("context", &details.context)] {
             if let Some(part) = part {

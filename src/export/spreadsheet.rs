@@ -8,8 +8,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::{
     audit::DetailsCheck,
+    encoding::hex_hash,
     error::{Doing, Result},
-    store::{Observer, Pages, Store, Stream},
+    store::{Observer, Store, Stream, View},
 };
 
 const WRITE: &str = "write the export";
@@ -37,35 +38,29 @@ pub async fn write_csv(
     mut out: impl Write,
     observer: &mut impl Observer,
 ) -> Result<u64> {
-    let view = store.sealed_view().await?;
+    let view = store.sealed_view(customer.map(|id| id.0)).await?;
     observer.begin(view.checkpoint.size);
     // Without the mark, Excel takes UTF-8 for the local code page.
     out.write_all("\u{FEFF}".as_bytes()).doing(WRITE)?;
     let mut sheet = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
     sheet.write_record(COLUMNS).doing(WRITE)?;
 
-    let mut pages = view.pages(Stream::<CustomerRecord>::KIND, customer.map(|id| id.0));
-    let mut events = rows::<CustomerRecord>(store, &mut pages, &mut sheet, observer).await?;
+    let mut events = rows::<CustomerRecord>(store, &view, &mut sheet, observer).await?;
     if customer.is_none() {
-        events += rows::<StaffRecord>(
-            store,
-            &mut pages.then(Stream::<StaffRecord>::KIND).await?,
-            &mut sheet,
-            observer,
-        )
-        .await?;
+        events += rows::<StaffRecord>(store, &view, &mut sheet, observer).await?;
     }
     sheet.flush().doing(WRITE).map(|()| events)
 }
 
 async fn rows<P: Projection>(
     store: &Store,
-    pages: &mut Pages,
+    view: &View,
     sheet: &mut csv::Writer<impl Write>,
     observer: &mut impl Observer,
 ) -> Result<u64> {
     let (mut stream, mut details, mut handle, mut written) =
         (Stream::<P>::empty(Default::default()), DetailsCheck::default(), String::new(), 0);
+    let mut pages = view.pages(Stream::<P>::KIND);
     while let Some(page) = pages.next().await? {
         for row in &page {
             let (event, followed) = (&row.record.event, stream.follow(&store.keys, &row.record)?);
@@ -87,7 +82,7 @@ async fn rows<P: Projection>(
                     P::effects(&followed.event, event.sequence).at,
                 );
                 let (agent, hash) =
-                    (as_text(&source.user_agent.unwrap_or_default()), hex::encode(stream.chain.head));
+                    (as_text(&source.user_agent.unwrap_or_default()), hex_hash(&stream.chain.head));
                 let [position, sequence, at] =
                     [position.to_string(), event.sequence.to_string(), at.to_string()];
                 let facts = [&position, &event.kind, &event.stream, &sequence, &event.event_type, &at];

@@ -4,7 +4,7 @@
 use std::{sync::Arc, time::Duration};
 
 use tokio::{
-    sync::{Semaphore, mpsc, oneshot},
+    sync::{Notify, Semaphore, mpsc, oneshot},
     time::Instant,
 };
 
@@ -23,6 +23,7 @@ pub struct Job<Q, A> {
 
 pub struct Batches<Q, A> {
     queue: mpsc::Sender<Job<Q, A>>,
+    hurry: Arc<Notify>,
     patience: Duration,
 }
 
@@ -38,11 +39,13 @@ impl<Q: Send + 'static, A: Send + 'static> Batches<Q, A> {
         F: Future<Output = ()> + Send + 'static,
     {
         let (queue, mut jobs) = mpsc::channel::<Job<Q, A>>(waiting);
+        let hurry = Arc::new(Notify::new());
+        let hurried = hurry.clone();
         tokio::spawn(async move {
             let (slots, mut next) = (Arc::new(Semaphore::new(IN_FLIGHT)), None);
             while let Ok(slot) = slots.clone().acquire_owned().await {
                 if let Some(next) = next.filter(|next| *next > Instant::now() && jobs.len() < BATCH / 2) {
-                    tokio::time::sleep_until(next).await;
+                    let _ = tokio::time::timeout_at(next, hurried.notified()).await;
                 }
                 let mut batch = Vec::new();
                 if jobs.recv_many(&mut batch, BATCH).await == 0 {
@@ -62,16 +65,48 @@ impl<Q: Send + 'static, A: Send + 'static> Batches<Q, A> {
                 let _ = tokio::time::timeout(OVERTAKE_AFTER, running).await;
             }
         });
-        Self { queue, patience }
+        Self { queue, hurry, patience }
     }
 
-    /// A caller that hangs up can't cut a batch short.
-    pub async fn ask(&self, question: Q) -> Result<A> {
+    /// Joins the queue at once. A caller that hangs up can't cut a batch short.
+    pub fn ask(&self, question: Q) -> impl Future<Output = Result<A>> {
         let (answer, answered) = oneshot::channel();
-        self.queue
-            .try_send(Job { question, answer })
-            .map_err(|_| Error::Overloaded("too many requests are waiting for the database"))?;
-        let answer = tokio::time::timeout(self.patience, answered).await;
-        answer.ok().and_then(Result::ok).unwrap_or_else(|| Err(timed_out()))
+        let queued = self.queue.try_send(Job { question, answer }).is_ok();
+        async move {
+            if !queued {
+                return Err(Error::Overloaded("too many requests are waiting for the database"));
+            }
+            let answer = tokio::time::timeout(self.patience, answered).await;
+            answer.ok().and_then(Result::ok).unwrap_or_else(|| Err(timed_out()))
+        }
+    }
+
+    /// The next batch waits for no more company.
+    pub fn hurry(&self) {
+        self.hurry.notify_one();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn only_jobs_that_came_in_company_are_paced_and_a_hurry_ends_the_wait() {
+        let (patience, pace) = (Duration::from_secs(30), Duration::from_secs(3600));
+        // Each job is told the size of its batch.
+        let batches = Batches::start(patience, pace, 8, async |jobs: Vec<Job<(), usize>>| {
+            let size = jobs.len();
+            jobs.into_iter().for_each(|job| drop(job.answer.send(Ok(size))));
+        });
+        for _ in 0..2 {
+            assert!(matches!(batches.ask(()).await, Ok(1)));
+        }
+        assert!(matches!(tokio::join!(batches.ask(()), batches.ask(())), (Ok(2), Ok(2))));
+
+        let mut paced = std::pin::pin!(batches.ask(()));
+        assert!(tokio::time::timeout(Duration::from_millis(50), &mut paced).await.is_err());
+        batches.hurry();
+        assert!(matches!(paced.await, Ok(1)));
     }
 }

@@ -19,7 +19,7 @@ use super::{
     Grant, Store, Stream,
     db::{Write, row},
     projected::entry_row,
-    record::{Chain, Metadata, Parts, StoredEvent, canonical},
+    record::{Chain, Parts, StoredEvent, canonical},
     tables,
 };
 use crate::{
@@ -98,6 +98,7 @@ impl Store {
                 store: self,
                 stream: reloaded.as_ref().unwrap_or(stream),
                 change,
+                is_busy: stale,
                 outcome: OnceLock::new(),
             };
             match work.run(command.clone()).await {
@@ -146,6 +147,8 @@ struct Work<'a, P> {
     store: &'a Store,
     stream: &'a Stream<P>,
     change: &'a Change,
+    /// Whether another command was ahead of it on this stream.
+    is_busy: bool,
     outcome: OnceLock<Result<Committed<P>>>,
 }
 
@@ -181,7 +184,7 @@ impl<P: Projection> Work<'_, P> {
         if effects.erases {
             Box::pin(self.erase(&mut write)).await?;
         }
-        self.store.writer.commit(id, write).await.map(|()| next)
+        self.store.writer.commit(id, write, self.is_busy).await.map(|()| next)
     }
 
     fn append(&self, event: &EventOf<P>, next: &mut Committed<P>, write: &mut Write) -> Result<()> {
@@ -195,10 +198,7 @@ impl<P: Projection> Work<'_, P> {
             event_type: event.event_type(),
             version: event.event_version(),
             payload: canonical(event)?,
-            metadata: canonical(&Metadata {
-                previous: hex::encode(stream.chain.head),
-                commitments: parts.commitments(),
-            })?,
+            metadata: stream.chain.metadata(&parts)?,
         };
         stream.chain = Chain { sequence: stored.sequence, head: stored.hash() };
 

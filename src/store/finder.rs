@@ -10,8 +10,8 @@ use super::{
 };
 
 /// A session is checked on each of the host app's requests. A claim, only as often as a person signs in.
-const SESSION_PACE: Duration = Duration::from_millis(2);
-const CLAIM_PACE: Duration = Duration::from_millis(4);
+const SESSION_PACE: Duration = Duration::from_millis(3);
+const CLAIM_PACE: Duration = Duration::from_millis(5);
 const QUEUE: usize = 4096;
 
 type Int = Option<i64>;
@@ -57,7 +57,7 @@ impl Finder {
 /// `sql` gives one row for each key, in their order.
 fn look_up<T: Row + 'static>(db: &Db, pace: Duration, columns: Columns, sql: String) -> LookUp<T> {
     let (db, sql) = (db.clone(), Arc::<str>::from(sql));
-    Batches::start(db.patience(), pace, QUEUE, move |jobs: Vec<Job<Vec<Value>, T>>| {
+    Batches::start(db.patience(), db.pace(pace), QUEUE, move |jobs: Vec<Job<Vec<Value>, T>>| {
         let (db, sql) = (db.clone(), sql.clone());
         async move {
             let keys: Vec<_> = jobs.iter().map(|job| job.question.as_slice()).collect();

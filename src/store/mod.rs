@@ -31,7 +31,7 @@ pub use self::{
     log::{Cursor, Feed},
     queries::{Listed, Read, TimelineEntry},
     record::{Chain, Flaw, Parts, StoredEvent, canonical},
-    scan::{Observer, Pages, Report, Scanned},
+    scan::{Observer, Pages, Report, Scanned, View},
     sessions::{Grant, StoredSession},
     setup::{Mode, SecretSource},
     stream::Stream,

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 
 use crate::{
-    encoding::base64url,
+    encoding::{base64url, hex_hash},
     error::{Damage, Doing, Result},
     keys::{KeyRing, Purpose},
 };
@@ -34,23 +34,25 @@ pub struct Record {
 }
 
 /// Something for each part of the details: its salted text, or the hash of that.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Parts {
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub identity: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub verifier: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub context: Option<String>,
 }
 
-/// Strings only: cqrs-es can't load a stream whose metadata holds anything else.
+/// Strings only: cqrs-es can't load a stream whose metadata holds anything else. They are hashes
+/// in hex and stand in their sorted order, so the plain JSON is canonical.
 #[derive(Serialize, Deserialize)]
-pub struct Metadata {
+struct Metadata {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    context: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    identity: Option<String>,
     /// The hash of the event before, or zeros.
-    pub previous: String,
-    #[serde(flatten)]
-    pub commitments: Parts,
+    previous: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    verifier: Option<String>,
 }
 
 /// The salt keeps a guessable value, such as an address, from being found from its hash.
@@ -102,6 +104,13 @@ impl StoredEvent {
 }
 
 impl Chain {
+    /// For the event that comes next, with these details.
+    pub fn metadata(&self, details: &Parts) -> Result<String> {
+        let Parts { identity, verifier, context } = details.commitments();
+        serde_json::to_string(&Metadata { context, identity, previous: hex_hash(&self.head), verifier })
+            .doing("write metadata")
+    }
+
     /// Follows an event from the database, where it must also carry our MAC.
     pub fn authenticate(&mut self, keys: &KeyRing, stored: &Record) -> Result<Parts, Damage> {
         let committed = self.follow(&stored.event)?;
@@ -120,13 +129,13 @@ impl Chain {
                 format!("the event is missing or out of place: sequence {} stands here", event.sequence);
             return Err(Damage::at(&event.kind, &event.stream, self.sequence + 1, cause));
         }
-        let metadata: Metadata = serde_json::from_str(&event.metadata)
+        let Metadata { context, identity, previous, verifier } = serde_json::from_str(&event.metadata)
             .map_err(|error| event.damage(format!("bad metadata: {error}")))?;
-        if metadata.previous != hex::encode(self.head) {
+        if previous != hex_hash(&self.head) {
             return Err(event.damage("the hash chain is broken: this event, or the one before, was changed"));
         }
         *self = Self { sequence: event.sequence, head: event.hash() };
-        Ok(metadata.commitments)
+        Ok(Parts { identity, verifier, context })
     }
 }
 
@@ -164,8 +173,8 @@ impl Parts {
         *self == Self::default()
     }
 
-    pub fn commitments(&self) -> Self {
-        let commit = |part: &Option<String>| part.as_ref().map(|text| hex::encode(Sha256::digest(text)));
+    fn commitments(&self) -> Self {
+        let commit = |part: &Option<String>| part.as_ref().map(|text| hex_hash(&Sha256::digest(text).into()));
         Self {
             identity: commit(&self.identity),
             verifier: commit(&self.verifier),
@@ -228,5 +237,16 @@ mod tests {
         };
         let parsed: serde_json::Value = serde_json::from_str(&event.to_json()).unwrap();
         assert_eq!(event.to_json(), canonical(&parsed).unwrap());
+    }
+
+    #[test]
+    fn metadata_is_rfc_8785() {
+        let some = || Some("text".to_owned());
+        for details in [Parts::default(), Parts { identity: some(), verifier: some(), context: some() }] {
+            let metadata = Chain::default().metadata(&details).unwrap();
+            let parsed: std::collections::HashMap<String, String> = serde_json::from_str(&metadata).unwrap();
+            assert_eq!(metadata, canonical(&parsed).unwrap());
+            assert_eq!(parsed.len(), if details.is_empty() { 1 } else { 4 });
+        }
     }
 }

@@ -14,9 +14,12 @@ use super::{
     record::{Chain, Flaw, Record},
 };
 use crate::{
+    encoding::hex_hash,
     error::{Damage, Doing, Result},
     keys::{KeyRing, Purpose},
 };
+
+const USUAL_SNAPSHOT: usize = 3072;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stream<P> {
@@ -71,8 +74,10 @@ impl<P: Projection> Stream<P> {
 
     /// A row of `snapshots`.
     pub(super) fn snapshot(&self, keys: &KeyRing) -> Result<Vec<Value>> {
-        let snapshot = Snapshot { head: hex::encode(self.chain.head), record: &self.record };
-        let state = serde_json::to_string(&snapshot).doing("write a snapshot")?;
+        let snapshot = Snapshot { head: hex_hash(&self.chain.head), record: &self.record };
+        let mut state = Vec::with_capacity(USUAL_SNAPSHOT);
+        serde_json::to_writer(&mut state, &snapshot).doing("write a snapshot")?;
+        let state = String::from_utf8(state).doing("write a snapshot")?;
         let place = self.chain.sequence.to_be_bytes();
         let mac = keys
             .mac(Purpose::Snapshots, &[Self::KIND.as_bytes(), self.id.as_bytes(), &place, state.as_bytes()]);

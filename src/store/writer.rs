@@ -16,7 +16,7 @@ use super::{
 use crate::error::{Error, Result};
 
 /// Most of a commit's cost is the same for one command as for ten.
-const PACE: Duration = Duration::from_millis(7);
+const PACE: Duration = Duration::from_millis(10);
 const QUEUE: usize = 1024;
 const ALONE_AT_ONCE: usize = 3;
 
@@ -27,12 +27,18 @@ pub struct Writer {
 
 impl Writer {
     pub fn start(db: Db) -> Self {
-        let groups = Batches::start(db.patience(), PACE, QUEUE, move |group| commit_group(db.clone(), group));
+        let groups =
+            Batches::start(db.patience(), db.pace(PACE), QUEUE, move |group| commit_group(db.clone(), group));
         Self { groups, failing: AtomicBool::new(false) }
     }
 
-    pub async fn commit(&self, stream: Uuid, write: Write) -> Result<()> {
-        let outcome = self.groups.ask((stream, write)).await;
+    /// Commands on a busy stream take turns, so one that waited for company would hold up all the rest.
+    pub async fn commit(&self, stream: Uuid, write: Write, is_busy: bool) -> Result<()> {
+        let committing = self.groups.ask((stream, write));
+        if is_busy {
+            self.groups.hurry();
+        }
+        let outcome = committing.await;
         self.failing.store(matches!(outcome, Err(Error::Database(_))), Ordering::Relaxed);
         outcome
     }

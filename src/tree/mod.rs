@@ -36,8 +36,13 @@ pub fn leaf(event_hash: &[u8; 32]) -> Node {
     tlog_tiles::record_hash(event_hash)
 }
 
-pub fn nodes(bytes: &[u8]) -> impl Iterator<Item = Node> {
+fn nodes(bytes: &[u8]) -> impl Iterator<Item = Node> {
     bytes.as_chunks().0.iter().map(|node| Node(*node))
+}
+
+/// From a row of the log.
+pub fn stored_leaf(hashes: &[u8]) -> Node {
+    nodes(hashes).next().unwrap_or_default()
 }
 
 impl Frontier {

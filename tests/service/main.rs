@@ -40,3 +40,4 @@ mod sessions;
 mod stock_reader;
 mod upkeep;
 mod verification;
+mod walks;

@@ -5,7 +5,7 @@ use std::{fs, process::Stdio, time::Duration};
 use futures_util::future::join_all;
 use serde_json::json;
 
-use crate::harness::{App, Backend, Customer, Reply, device::b64, list};
+use crate::harness::{App, Backend, Reply, device::b64, list};
 
 on_both_stores!(
     projections_come_back_from_the_log,
@@ -46,21 +46,10 @@ async fn a_rebuild_never_goes_back_to_a_shortened_stream(backend: Backend) {
     app.recover("ada", &ada.codes[0]).await.refused(401, "invalid_code");
 }
 
-/// With a history that spans the pages of a walk.
-async fn veteran(app: &App, handle: &str) -> Customer {
-    let customer = app.pending(handle).await;
-    let rename =
-        format!("PATCH /v1/passkeys/{}", app.passkey_id(&customer.token, &customer.devices[0]).await);
-    let name = json!({ "name": format!("{handle}'s phone") });
-    for _ in 0..1100 {
-        app.send(&rename, &customer.token, &name).await.is(200);
-    }
-    customer
-}
-
 async fn a_rebuild_can_be_killed_and_runs_beside_sign_ins_and_an_erasure(backend: Backend) {
     let app = App::start(backend).await;
-    let (busy, leaving) = tokio::join!(veteran(&app, "busy"), veteran(&app, "leaving"));
+    // Each history spans the pages of a walk.
+    let (busy, leaving) = tokio::join!(app.veteran("busy", 1100), app.veteran("leaving", 1100));
     app.cli(&["close", &leaving.id, "--reason", "customer-request"]).ok();
     let spawn = |arguments: &[&str]| app.command(arguments).stdout(Stdio::null()).spawn().unwrap();
 

@@ -68,7 +68,8 @@ async fn every_tampering_with_the_database_is_caught(backend: Backend) {
         ("UPDATE log_head SET size = 3".into(), "head has a wrong MAC".into()),
     ] {
         app.db.run(&sql).await;
-        app.cli(&["verify"]).fails(1, &finding);
+        let report = app.cli(&["verify"]).fails(1, &finding);
+        assert_eq!(app.cli_without_room(&["verify"]).fails(1, &finding), report);
         app.db.restore().await;
     }
     app.cli(&["verify"]).ok();

@@ -3,6 +3,7 @@
 //! Queries are written once, in the SQL that both understand. `= ANY($n)` takes a list.
 
 mod breaker;
+mod bulk;
 mod lender;
 mod migrate;
 mod postgres;
@@ -11,6 +12,7 @@ mod write;
 
 use std::{path::PathBuf, sync::Arc, time::Duration};
 
+pub use bulk::{Bulk, Fields};
 use sqlx::{
     Database, FromRow, PgPool, Postgres, Sqlite, Transaction, pool::PoolConnection, postgres::PgRow,
     sqlite::SqliteRow,
@@ -92,6 +94,11 @@ impl Db {
 
     pub fn patience(&self) -> Duration {
         self.patience
+    }
+
+    /// How long a batch may wait for company. SQLite has no round trip to save by it.
+    pub fn pace(&self, wanted: Duration) -> Duration {
+        if self.postgres().is_some() { wanted } else { Duration::ZERO }
     }
 
     pub async fn all<T: Row>(&self, sql: &str, params: &[Value]) -> Result<Vec<T>> {
@@ -182,6 +189,11 @@ impl Reader {
             Self::Postgres(transaction) => Ok(postgres::fetch(transaction, sql, params).await?),
             Self::Sqlite(transaction) => Ok(sqlite::fetch(transaction, sql, params).await?),
         }
+    }
+
+    /// Only PostgreSQL gains by it: SQLite finds a row about as quickly as it passes one.
+    pub fn bulk(&mut self) -> Option<Bulk<'_>> {
+        if let Self::Postgres(transaction) = self { Some(Bulk(transaction)) } else { None }
     }
 
     /// Whole rows of a frozen SQLite table, in the order of its first `key` columns.

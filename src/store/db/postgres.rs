@@ -67,8 +67,8 @@ pub async fn fetch_given<T: Row>(
     keys: &[&[Value]],
 ) -> sqlx::Result<Vec<T>> {
     let mut arguments = PgArguments::default();
-    let (rows, names) = (unnest(columns, keys, &mut arguments)?, names(columns));
-    let sql = format!("WITH given ({names}, n) AS (SELECT * FROM {rows} WITH ORDINALITY) {sql}");
+    let (arrays, names) = (arrays(columns, keys, &mut arguments)?.join(", "), names(columns));
+    let sql = format!("WITH given ({names}, n) AS (SELECT * FROM unnest({arrays}) WITH ORDINALITY) {sql}");
     sqlx::query_as_with(&sql, arguments).fetch_all(connection).await
 }
 
@@ -102,7 +102,9 @@ pub async fn commit(connection: &mut PgConnection, steps: &[Step<'_>]) -> sqlx::
 fn statement((op, rows): &Step<'_>, arguments: &mut PgArguments) -> sqlx::Result<String> {
     let select = |&(name, kind)| format!("given.{name}{}", if kind == Type::Json { "::json" } else { "" });
     let selected: Vec<_> = op.columns.iter().map(select).collect();
-    let given = format!("{} AS given ({})", unnest(op.columns, rows, arguments)?, names(op.columns));
+    // After FROM, each array would first be copied into a table of its own.
+    let arrays = arrays(op.columns, rows, arguments)?.join("), unnest(");
+    let given = format!("(SELECT unnest({arrays})) AS given ({})", names(op.columns));
     let matching = || {
         let equal: Vec<_> =
             op.columns.iter().map(|(name, _)| format!("{}.{name} = given.{name}", op.table)).collect();
@@ -115,13 +117,14 @@ fn statement((op, rows): &Step<'_>, arguments: &mut PgArguments) -> sqlx::Result
     })
 }
 
-fn unnest(columns: Columns, rows: &[&[Value]], arguments: &mut PgArguments) -> sqlx::Result<String> {
+/// Adds one array for each column, and gives their placeholders.
+fn arrays(columns: Columns, rows: &[&[Value]], arguments: &mut PgArguments) -> sqlx::Result<Vec<String>> {
     let mut arrays = vec![];
     for (n, (_, kind)) in columns.iter().enumerate() {
         add_column(arguments, *kind, rows.iter().map(|row| &row[n])).map_err(sqlx::Error::Encode)?;
         arrays.push(format!("${}", arguments.len()));
     }
-    Ok(format!("unnest({})", arrays.join(", ")))
+    Ok(arrays)
 }
 
 fn add_column<'a>(

@@ -1,6 +1,8 @@
 //! Makes the projections again from the log. It writes only what differs, in small commits that
 //! each leave the service right, so it can run beside a server and be killed at any time.
 
+use std::sync::Arc;
+
 use keyledger_projections::{CustomerRecord, Projection, StaffRecord};
 
 use super::{ATTEMPTS, Observer, Pages, Plan, Scanned, reconcile::Reconciler, strays::Met};
@@ -33,8 +35,10 @@ impl Store {
     }
 
     async fn mend<P: Projection>(&self, met: &mut Met, observer: &mut impl Observer) -> Result<u64> {
-        let mut pages =
-            Pages::start(self.db.live(), Plan { kind: Stream::<P>::KIND, only: None, projections: true });
+        let mut pages = Pages::start(
+            Arc::new(self.db.live().into()),
+            Plan { kind: Stream::<P>::KIND, only: None, projections: true },
+        );
         // The stream under way: `None` inside, once it is found damaged.
         let (mut current, mut touched, mut mended) = (None::<Option<Reconciler<P>>>, false, 0);
         while let Some(page) = pages.next().await? {

@@ -22,11 +22,21 @@ const PROJECTIONS: [Table; 6] = [
     ("directory", BOTH, "1"),
 ];
 
-/// How many rows of each table the walk met. Counting a table is far quicker than searching it.
+/// A number of rows for each table. Counting a table is far quicker than searching it.
 #[derive(Default)]
 pub(super) struct Met(HashMap<&'static str, u64>);
 
 impl Met {
+    pub async fn stored(reader: &mut Reader) -> Result<Self> {
+        let mut stored = Self::default();
+        for table in LEDGER.iter().chain(&PROJECTIONS).map(|table| table.0).chain(["events"]) {
+            let rows = reader.one::<(i64,)>(&format!("SELECT count(*) FROM {table}"), &[]).await?;
+            stored.0.extend(rows.map(|(rows,)| (table, rows as u64)));
+        }
+        Ok(stored)
+    }
+
+    /// Adds the rows that the walk met.
     pub fn count(&mut self, page: &[Scanned]) {
         let history = if page.first().is_some_and(|row| row.record.event.kind == "staff") {
             "reads"
@@ -50,10 +60,10 @@ impl Met {
     }
 
     /// The first of each table's.
-    pub async fn find_strays(&self, reader: &mut Reader) -> Result<Vec<Damage>> {
-        let mut found = self.find(reader, &LEDGER).await?;
-        found.extend(self.find(reader, &PROJECTIONS).await?);
-        if self.missed_some(reader, "events").await? {
+    pub async fn find_strays(&self, stored: &Self, reader: &mut Reader) -> Result<Vec<Damage>> {
+        let mut found = self.find(stored, reader, &LEDGER).await?;
+        found.extend(self.find(stored, reader, &PROJECTIONS).await?);
+        if self.missed_some(stored, "events") {
             found
                 .push(Damage::general("the events table holds rows that belong to no customer and no staff"));
         }
@@ -62,19 +72,20 @@ impl Met {
 
     /// If events are gone, their projections are evidence, so they stay and the loss is given back.
     pub async fn delete_strays(&self, db: &Db) -> Result<Vec<Damage>> {
-        let lost = self.find(&mut db.live(), &LEDGER[..1]).await?;
+        let stored = Self::stored(&mut db.live()).await?;
+        let lost = self.find(&stored, &mut db.live(), &LEDGER[..1]).await?;
         for table in PROJECTIONS.iter().filter(|_| lost.is_empty()) {
-            if self.missed_some(&mut db.live(), table.0).await? {
+            if self.missed_some(&stored, table.0) {
                 db.execute(&format!("DELETE {}", strays(table)), &[]).await?;
             }
         }
         Ok(lost)
     }
 
-    async fn find(&self, reader: &mut Reader, tables: &[Table]) -> Result<Vec<Damage>> {
+    async fn find(&self, stored: &Self, reader: &mut Reader, tables: &[Table]) -> Result<Vec<Damage>> {
         let mut found = vec![];
         for table @ (name, _, sequence) in tables {
-            if !self.missed_some(reader, name).await? {
+            if !self.missed_some(stored, name) {
                 continue;
             }
             let kind = if *name == "log" { "aggregate_type" } else { "'stream'" };
@@ -94,8 +105,8 @@ impl Met {
         Ok(found)
     }
 
-    async fn missed_some(&self, reader: &mut Reader, table: &str) -> Result<bool> {
-        Ok(reader.one(&format!("SELECT count(*) FROM {table}"), &[]).await? != Some((self.of(table) as i64,)))
+    fn missed_some(&self, stored: &Self, table: &str) -> bool {
+        self.of(table) != stored.of(table)
     }
 }
 

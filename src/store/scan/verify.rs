@@ -1,12 +1,16 @@
 //! Checks the database, as it was at one moment, and changes nothing.
 
+use std::sync::Arc;
+
 use keyledger_projections::{CustomerRecord, StaffRecord};
+use tokio::sync::Mutex;
+use tokio_util::task::AbortOnDropHandle;
 use uuid::Uuid;
 
 use super::{Observer, Pages, Plan, Scanned, View, reconcile::Reconciler, strays::Met};
 use crate::{
     audit::Audited,
-    error::{Damage, Result},
+    error::{Damage, Doing, Result},
     keys::{KeyRing, Purpose},
     store::{
         Store, Stream,
@@ -16,7 +20,7 @@ use crate::{
     tree::{self, Checkpoint, Frontier, Node, Question},
 };
 
-const LEAVES_AT_ONCE: u64 = 20_000;
+const LEAVES_AT_ONCE: u64 = 5000;
 
 pub struct Report {
     pub checkpoint: Checkpoint,
@@ -36,27 +40,24 @@ struct Check<P: Audited> {
 impl Store {
     /// Whatever is wrong goes to the observer: the first fault of each stream.
     pub async fn verify(&self, observer: &mut impl Observer) -> Result<Report> {
-        let View { checkpoint, reader } = self.view().await?;
-        observer.begin(checkpoint.size);
-        let plan = Plan { kind: Stream::<CustomerRecord>::KIND, only: None, projections: true };
-        let (mut pages, mut met) = (Pages::start(reader, plan), Met::default());
-        let mut streams = self.check::<CustomerRecord>(&mut pages, &mut met, None, observer).await?;
-        pages = pages.then(Stream::<StaffRecord>::KIND).await?;
-        streams += self.check::<StaffRecord>(&mut pages, &mut met, None, observer).await?;
+        let (view, mut met) = (self.view(None).await?, Met::default());
+        observer.begin(view.checkpoint.size);
+        let beside =
+            AbortOnDropHandle::new(tokio::spawn(check_beside(view.reader.clone(), view.checkpoint.clone())));
+        let streams = self.check::<CustomerRecord>(&view, &mut met, observer).await?
+            + self.check::<StaffRecord>(&view, &mut met, observer).await?;
 
-        let mut reader = pages.into_reader().await?;
-        let tree = check_tree(&mut reader, &checkpoint).await?;
-        met.find_strays(&mut reader).await?.into_iter().chain(tree).for_each(|damage| observer.found(damage));
-        Ok(Report { checkpoint, events: met.of("events"), streams })
+        let (tree, stored) = beside.await.doing("check the Merkle tree")??;
+        let strays = met.find_strays(&stored, &mut *view.reader.lock().await).await?;
+        strays.into_iter().chain(tree).for_each(|damage| observer.found(damage));
+        Ok(Report { checkpoint: view.checkpoint, events: met.of("events"), streams })
     }
 
     /// One customer's history, with an inclusion proof for each event in place of the whole tree.
     pub async fn verify_customer(&self, id: Uuid, observer: &mut impl Observer) -> Result<Report> {
-        let View { checkpoint, reader } = self.view().await?;
-        let plan = Plan { kind: Stream::<CustomerRecord>::KIND, only: Some(id), projections: true };
-        let (mut pages, mut met) = (Pages::start(reader, plan), Met::default());
-        let streams = self.check::<CustomerRecord>(&mut pages, &mut met, Some(&checkpoint), observer).await?;
-        Ok(Report { checkpoint, events: met.of("events"), streams })
+        let (view, mut met) = (self.view(Some(id)).await?, Met::default());
+        let streams = self.check::<CustomerRecord>(&view, &mut met, observer).await?;
+        Ok(Report { checkpoint: view.checkpoint, events: met.of("events"), streams })
     }
 
     /// A checked inclusion proof for each sealed event of a page.
@@ -78,11 +79,14 @@ impl Store {
     /// Gives the number of streams.
     async fn check<P: Audited>(
         &self,
-        pages: &mut Pages,
+        view: &View,
         met: &mut Met,
-        prove_in: Option<&Checkpoint>,
         observer: &mut impl Observer,
     ) -> Result<u64> {
+        let mut pages = Pages::start(
+            view.reader.clone(),
+            Plan { kind: Stream::<P>::KIND, only: view.only, projections: true },
+        );
         let (mut current, mut streams) = (None::<Check<P>>, 0);
         while let Some(page) = pages.next().await? {
             for row in &page {
@@ -97,8 +101,8 @@ impl Store {
                     (current, streams) = (None, streams + 1);
                 }
             }
-            if let Some(checkpoint) = prove_in {
-                self.prove(checkpoint, &page).await?;
+            if view.only.is_some() {
+                self.prove(&view.checkpoint, &page).await?;
             }
             met.count(&page);
             observer.advance(page.len() as u64);
@@ -160,22 +164,26 @@ fn differs(row: &Scanned, table: &str) -> Damage {
         .damage(format!("the projection `{table}` differs from a replay; `keyledger rebuild` mends that"))
 }
 
-/// Builds the tree again from its leaves, which the walk has matched with the events.
-async fn check_tree(reader: &mut Reader, checkpoint: &Checkpoint) -> Result<Option<Damage>> {
+/// What needs no walk, and so can go on beside it.
+async fn check_beside(reader: Arc<Mutex<Reader>>, checkpoint: Checkpoint) -> Result<(Option<Damage>, Met)> {
+    let tree = check_tree(&reader, &checkpoint).await?;
+    Ok((tree, Met::stored(&mut *reader.lock().await).await?))
+}
+
+/// Builds the tree again from its leaves, which the walk matches with the events.
+async fn check_tree(reader: &Mutex<Reader>, checkpoint: &Checkpoint) -> Result<Option<Damage>> {
     let sql = "SELECT position, hashes FROM log WHERE position >= $1 ORDER BY position LIMIT $2";
     let mut tree = Frontier::default();
     loop {
         let from = if tree.size() == 0 { i64::MIN } else { tree.size() as i64 };
-        let rows: Vec<(i64, Vec<u8>)> = reader.all(sql, &row![from, LEAVES_AT_ONCE]).await?;
+        let rows: Vec<(i64, Vec<u8>)> = reader.lock().await.all(sql, &row![from, LEAVES_AT_ONCE]).await?;
         if rows.is_empty() {
             let whole = Checkpoint::of(&checkpoint.log, &tree)? == *checkpoint;
             return Ok((!whole).then(|| Damage::general("the Merkle tree's leaves do not lead to its head")));
         }
         for (position, stored) in rows {
             let expected = tree.size();
-            if position as u64 != expected
-                || tree.push(tree::nodes(&stored).next().unwrap_or_default())? != stored
-            {
+            if position as u64 != expected || tree.push(tree::stored_leaf(&stored))? != stored {
                 return Ok(Some(Damage::general(format!(
                     "the Merkle tree was changed at or before position {expected}"
                 ))));

@@ -1,0 +1,74 @@
+//! Reads the pages of a walk ahead of whoever works on them, by the quickest way that is open.
+
+use std::sync::Arc;
+
+use tokio::{
+    sync::{Mutex, mpsc},
+    task::{JoinHandle, spawn_blocking},
+};
+
+use super::{Plan, Scanned, joins, sweep};
+use crate::{
+    error::{Doing, Result},
+    store::db::Reader,
+};
+
+const AHEAD: usize = 3;
+const READ: &str = "read the log";
+
+/// Streams in the order of their ids.
+pub struct Pages {
+    ahead: mpsc::Receiver<Vec<Scanned>>,
+    reading: Option<JoinHandle<Result<()>>>,
+}
+
+impl Pages {
+    pub(super) fn start(reader: Arc<Mutex<Reader>>, plan: Plan) -> Self {
+        let (pages, ahead) = mpsc::channel(AHEAD);
+        Self { ahead, reading: Some(tokio::spawn(read(reader, plan, pages))) }
+    }
+
+    pub async fn next(&mut self) -> Result<Option<Vec<Scanned>>> {
+        let page = self.ahead.recv().await;
+        // A walk that failed must not pass for one that ended.
+        if let Some(reading) = self.reading.take_if(|_| page.is_none()) {
+            reading.await.doing(READ)??;
+        }
+        Ok(page)
+    }
+}
+
+async fn read(reader: Arc<Mutex<Reader>>, plan: Plan, pages: mpsc::Sender<Vec<Scanned>>) -> Result<()> {
+    // Staff are few, so the rows of each lie close together.
+    if plan.kind == "customer" && plan.only.is_none() {
+        let gather = async |reader: &mut Reader| match reader.bulk() {
+            Some(bulk) => sweep::gather(bulk, plan).await,
+            None => Ok(None),
+        };
+        if let Some(sorter) = at_one_moment(&reader, gather).await? {
+            let deliver = move |page| pages.blocking_send(page).is_ok();
+            return spawn_blocking(move || sweep::regroup(sorter, plan, deliver)).await.doing(READ)?;
+        }
+    }
+    let mut after = Some(joins::start(plan));
+    while let Some(from) = after
+        && let Ok(place) = pages.reserve().await
+    {
+        let (page, next) =
+            at_one_moment(&reader, async |reader| joins::page(reader, plan, from).await).await?;
+        place.send(page);
+        after = next;
+    }
+    Ok(())
+}
+
+/// Even a live walk sees no stream's rows half before a commit and half after.
+async fn at_one_moment<T>(
+    reader: &Mutex<Reader>,
+    work: impl AsyncFnOnce(&mut Reader) -> Result<T>,
+) -> Result<T> {
+    match &mut *reader.lock().await {
+        Reader::Live(db) => work(&mut db.frozen().await?).await,
+        frozen => work(frozen).await,
+    }
+}
