@@ -8,13 +8,28 @@ use tokio::{
     time::Instant,
 };
 
-use super::db::timed_out;
+use super::db::{Db, timed_out};
 use crate::error::{Error, Result};
 
 const BATCH: usize = 64;
 /// A batch that takes longer, as when it waits for a row, no longer holds up the next.
 const OVERTAKE_AFTER: Duration = Duration::from_millis(25);
 const IN_FLIGHT: usize = 4;
+
+/// After a batch of at least `crowd` jobs, the next waits up to `gap` for company. Fewer callers
+/// than that would lose more by the wait than the database gains.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    pub crowd: usize,
+    pub gap: Duration,
+}
+
+impl Pace {
+    /// SQLite has no round trip to save.
+    pub fn on(self, db: &Db) -> Option<Self> {
+        db.postgres().map(|_| self)
+    }
+}
 
 pub struct Job<Q, A> {
     pub question: Q,
@@ -28,10 +43,9 @@ pub struct Batches<Q, A> {
 }
 
 impl<Q: Send + 'static, A: Send + 'static> Batches<Q, A> {
-    /// While jobs come in company, batches set out no more often than `pace`. A lone caller never waits.
     pub fn start<F>(
         patience: Duration,
-        pace: Duration,
+        pace: Option<Pace>,
         waiting: usize,
         run: impl Fn(Vec<Job<Q, A>>) -> F + Send + 'static,
     ) -> Self
@@ -51,7 +65,7 @@ impl<Q: Send + 'static, A: Send + 'static> Batches<Q, A> {
                 if jobs.recv_many(&mut batch, BATCH).await == 0 {
                     return;
                 }
-                next = (batch.len() > 1).then(|| Instant::now() + pace);
+                next = pace.filter(|pace| batch.len() >= pace.crowd).map(|pace| Instant::now() + pace.gap);
                 // What nobody waits for is not begun: it might spend a code whose session no one receives.
                 batch.retain(|job| !job.answer.is_closed());
                 if batch.is_empty() {
@@ -92,17 +106,17 @@ mod tests {
     use super::*;
 
     #[tokio::test]
-    async fn only_jobs_that_came_in_company_are_paced_and_a_hurry_ends_the_wait() {
-        let (patience, pace) = (Duration::from_secs(30), Duration::from_secs(3600));
+    async fn only_crowds_are_paced_and_a_hurry_ends_the_wait() {
+        let (patience, pace) = (Duration::from_secs(30), Pace { crowd: 4, gap: Duration::from_secs(3600) });
         // Each job is told the size of its batch.
-        let batches = Batches::start(patience, pace, 8, async |jobs: Vec<Job<(), usize>>| {
+        let batches = Batches::start(patience, Some(pace), 8, async |jobs: Vec<Job<(), usize>>| {
             let size = jobs.len();
             jobs.into_iter().for_each(|job| drop(job.answer.send(Ok(size))));
         });
-        for _ in 0..2 {
-            assert!(matches!(batches.ask(()).await, Ok(1)));
+        for size in [1, 3, 1, 4] {
+            let asked: Vec<_> = (0..size).map(|_| batches.ask(())).collect();
+            assert_eq!(futures_util::future::try_join_all(asked).await.unwrap(), vec![size; size]);
         }
-        assert!(matches!(tokio::join!(batches.ask(()), batches.ask(())), (Ok(2), Ok(2))));
 
         let mut paced = std::pin::pin!(batches.ask(()));
         assert!(tokio::time::timeout(Duration::from_millis(50), &mut paced).await.is_err());

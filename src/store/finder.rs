@@ -4,14 +4,14 @@
 use std::{sync::Arc, time::Duration};
 
 use super::{
-    batches::{Batches, Job},
+    batches::{Batches, Job, Pace},
     db::{Columns, Db, Row, Type, Value},
     stream::snapshot_columns,
 };
 
 /// A session is checked on each of the host app's requests. A claim, only as often as a person signs in.
-const SESSION_PACE: Duration = Duration::from_millis(3);
-const CLAIM_PACE: Duration = Duration::from_millis(5);
+const SESSION_PACE: Pace = Pace { crowd: 8, gap: Duration::from_millis(3) };
+const CLAIM_PACE: Pace = Pace { crowd: 5, gap: Duration::from_millis(5) };
 const QUEUE: usize = 4096;
 
 type Int = Option<i64>;
@@ -55,9 +55,9 @@ impl Finder {
 }
 
 /// `sql` gives one row for each key, in their order.
-fn look_up<T: Row + 'static>(db: &Db, pace: Duration, columns: Columns, sql: String) -> LookUp<T> {
+fn look_up<T: Row + 'static>(db: &Db, pace: Pace, columns: Columns, sql: String) -> LookUp<T> {
     let (db, sql) = (db.clone(), Arc::<str>::from(sql));
-    Batches::start(db.patience(), db.pace(pace), QUEUE, move |jobs: Vec<Job<Vec<Value>, T>>| {
+    Batches::start(db.patience(), pace.on(&db), QUEUE, move |jobs: Vec<Job<Vec<Value>, T>>| {
         let (db, sql) = (db.clone(), sql.clone());
         async move {
             let keys: Vec<_> = jobs.iter().map(|job| job.question.as_slice()).collect();

@@ -10,13 +10,13 @@ use futures_util::{StreamExt, stream};
 use uuid::Uuid;
 
 use super::{
-    batches::{Batches, Job},
+    batches::{Batches, Job, Pace},
     db::{Db, Write},
 };
 use crate::error::{Error, Result};
 
 /// Most of a commit's cost is the same for one command as for ten.
-const PACE: Duration = Duration::from_millis(10);
+const PACE: Pace = Pace { crowd: 5, gap: Duration::from_millis(10) };
 const QUEUE: usize = 1024;
 const ALONE_AT_ONCE: usize = 3;
 
@@ -28,7 +28,7 @@ pub struct Writer {
 impl Writer {
     pub fn start(db: Db) -> Self {
         let groups =
-            Batches::start(db.patience(), db.pace(PACE), QUEUE, move |group| commit_group(db.clone(), group));
+            Batches::start(db.patience(), PACE.on(&db), QUEUE, move |group| commit_group(db.clone(), group));
         Self { groups, failing: AtomicBool::new(false) }
     }
 

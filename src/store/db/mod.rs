@@ -96,11 +96,6 @@ impl Db {
         self.patience
     }
 
-    /// How long a batch may wait for company. SQLite has no round trip to save by it.
-    pub fn pace(&self, wanted: Duration) -> Duration {
-        if self.postgres().is_some() { wanted } else { Duration::ZERO }
-    }
-
     pub async fn all<T: Row>(&self, sql: &str, params: &[Value]) -> Result<Vec<T>> {
         match &self.backend {
             Backend::Postgres(pool) => within!(self, pool, |c| postgres::fetch(&mut c, sql, params)),
