@@ -9,21 +9,21 @@ import { is, request } from "../tests/harness/client.js";
 import { Ledger } from "../tests/harness/ledger.js";
 import { Passkey } from "../tests/harness/passkey.js";
 import { background, createDatabase, freePort, psql, scratch, until } from "../tests/harness/processes.js";
-import { CLIENTS, judge, measure, repeat, residentMb } from "./measure.js";
+import { CLIENTS, judge, measure, repeat } from "./measure.js";
 
 /** @typedef {{ url: string, pid: () => number }} Cluster */
 /** @typedef {import("./measure.js").Load} Load */
-/** @typedef {{ signIn: Load, session: Load, server?: { pid?: number, stop: () => Promise<unknown> } }} Entry */
-/** @typedef {(cluster: Cluster) => Promise<Entry>} Contender */
+/** @typedef {{ signIn: Load, session: Load, server?: { stop: () => Promise<unknown> } }} Entry */
+/** @typedef {(cluster: Cluster, clients: number) => Promise<Entry>} Contender */
 
 /** @type {Contender} */
-async function floor(cluster) {
+async function floor(cluster, clients) {
   const url = createDatabase(cluster.url);
   psql(url, `CREATE TABLE t (id bigserial PRIMARY KEY, body text);
     INSERT INTO t (body) SELECT repeat('x', 400) FROM generate_series(1, 1000)`);
   /** @returns {Load} */
   const pgbench = (/** @type {string} */ sql) => {
-    const script = join(scratch(), "script.sql"), flags = ["-n", "-M", "prepared", "-c", `${CLIENTS}`, "-f", script];
+    const script = join(scratch(), "script.sql"), flags = ["-n", "-M", "prepared", "-c", `${clients}`, "-f", script];
     writeFileSync(script, sql);
     const run = async (/** @type {number} */ seconds) => {
       const { stdout } = await promisify(execFile)("pgbench", [...flags, "-T", `${Math.ceil(seconds)}`, url]);
@@ -38,7 +38,7 @@ async function floor(cluster) {
 }
 
 /** @type {Contender} */
-async function peer(cluster) {
+async function peer(cluster, clients) {
   const cwd = scratch(), port = await freePort(), origin = `http://localhost:${port}`;
   cpSync("bench/peer", cwd, { recursive: true });
   execFileSync("npm", ["install", "--silent", "--no-audit", "--no-fund"], { cwd });
@@ -54,7 +54,7 @@ async function peer(cluster) {
     const cookies = /** @type {string[]} */ (reply.headers["set-cookie"] ?? []);
     return { publicKey: reply.body, ceremony: null, cookie: cookies.map((each) => each.split(";")[0]).join("; ") };
   };
-  const users = await Promise.all(Array.from({ length: CLIENTS }, async (_, n) => {
+  const users = await Promise.all(Array.from({ length: clients }, async (_, n) => {
     const { cookie } = await call("/sign-up/email", "", { name: `c${n}`, email: `c${n}@example.com`, password: secret });
     const passkey = new Passkey(origin), options = await call("/passkey/generate-register-options", cookie);
     await call("/passkey/verify-registration", `${cookie}; ${options.cookie}`, { response: passkey.create(options).credential });
@@ -64,19 +64,19 @@ async function peer(cluster) {
   const signIn = repeat(pids, async (n) => {
     const options = await call("/passkey/generate-authenticate-options");
     await call("/passkey/verify-authentication", options.cookie, { response: users[n].passkey.get(options).credential });
-  });
-  return { server, signIn, session: repeat(pids, (n) => call("/get-session", users[n].cookie)) };
+  }, clients);
+  return { server, signIn, session: repeat(pids, (n) => call("/get-session", users[n].cookie), clients) };
 }
 
 /** @returns {Contender} */
-const keyledger = (/** @type {string} */ store) => async (cluster) => {
+const keyledger = (/** @type {string} */ store) => async (cluster, clients) => {
   const { client, nodes } = await Ledger.start(store, store === "postgres" ? { DATABASE_URL: createDatabase(cluster.url) } : {});
-  const users = await Promise.all(Array.from({ length: CLIENTS }, () => client.active()));
+  const users = await Promise.all(Array.from({ length: clients }, () => client.active()));
   const server = nodes[0].process, pids = store === "postgres" ? [server.pid, cluster.pid()] : [server.pid];
   return {
     server,
-    signIn: repeat(pids, async (n) => is(200, await client.signIn(users[n].passkeys[0]))),
-    session: repeat(pids, async (n) => is(200, await client.call("GET /v1/session", users[n].token))),
+    signIn: repeat(pids, async (n) => is(200, await client.signIn(users[n].passkeys[0])), clients),
+    session: repeat(pids, async (n) => is(200, await client.call("GET /v1/session", users[n].token)), clients),
   };
 };
 
@@ -87,23 +87,23 @@ export const CONTENDERS = { floor, peer, postgres: keyledger("postgres"), sqlite
  * @param {Cluster} cluster
  * @param {number} seconds
  * @param {string[]} names
+ * @param {number} clients
  */
-export async function compare(cluster, seconds, names) {
+export async function compare(cluster, seconds, names, clients) {
   const entries = /** @type {Entry[]} */ ([]);
-  for (const name of names) entries.push(await CONTENDERS[name](cluster));
+  for (const name of names) entries.push(await CONTENDERS[name](cluster, clients));
   const targets = /** @type {const} */ ([["session", "Session check", 20, 2.5], ["signIn", "Sign-in", 15, 5]]);
   for (const [job, label, belowPeer, aboveFloor] of targets) {
     const costs = await measure(entries.map((entry) => entry[job]), seconds);
-    const memory = entries.map(({ server }) => Number(server?.pid && residentMb(server.pid)));
-    const rows = Object.fromEntries(names.map((name, n) => [name, { ...costs[n], residentMb: memory[n] }]));
+    const rows = Object.fromEntries(names.map((name, n) => [name, { ...costs[n], peakMb: entries[n].server ? costs[n].peakMb : NaN }]));
     const { floor, peer, postgres, sqlite } = rows;
     console.log(`\n# ${label}`);
     console.table(JSON.parse(JSON.stringify(rows, (_, value) => (Number.isNaN(value) ? undefined : value))));
-    if (!postgres) continue;
+    if (!postgres || clients !== CLIENTS) continue;
     if (peer) judge("the peer's CPU over keyledger's", peer.cpuUs / postgres.cpuUs, "at least", belowPeer);
     if (floor) judge("keyledger's CPU over the floor's", postgres.cpuUs / floor.cpuUs, "at most", aboveFloor);
     if (sqlite && job === "signIn") judge("SQLite's rate over PostgreSQL's", sqlite.perSecond / postgres.perSecond, "at least", 1);
-    judge("MB resident", postgres.residentMb, "at most", 50);
+    judge("MB resident", Math.max(postgres.peakMb, sqlite?.peakMb ?? 0), "at most", 50);
   }
   for (const { server } of entries) await server?.stop();
 }

@@ -8,7 +8,7 @@ use std::{error::Error, sync::Arc};
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use clap::Parser;
 use futures_util::{StreamExt, TryStreamExt, stream};
-use keyledger::internals::{Change, Clock, Mode, Storage, Store, Stream};
+use keyledger::internals::{Change, Clock, Grant, Mode, Storage, Store, Stream, TokenSecret};
 use keyledger_aggregates::{
     AuthenticatorReport, Handle, Name, PasskeyId, SessionId,
     customer::{Action, Actor, CODES_PER_BATCH, CodeRef, Command, NewPasskey, STATEMENT_VERSION, Session},
@@ -21,6 +21,7 @@ type Outcome = Result<(), Box<dyn Error + Send + Sync>>;
 
 const AT_ONCE: usize = 256;
 const SEAL_EVERY: u64 = 5000;
+const SESSION_LIFETIME: jiff::SignedDuration = jiff::SignedDuration::from_hours(24);
 const SIGNUP_EVENTS: u64 = 6;
 const SYNCED: AuthenticatorReport =
     AuthenticatorReport { counter: 0, backup_eligible: true, backed_up: true };
@@ -92,8 +93,10 @@ impl Customer<'_> {
     async fn run(&mut self, by: Actor, action: Action, mut details: Supplied) -> Outcome {
         details.context =
             Some(Context { address: "203.0.113.7".into(), user_agent: Some(USER_AGENT.into()) });
+        let now = self.store.now();
+        let grant = Some(Grant { secret: TokenSecret::random(), now, expires_at: now + SESSION_LIFETIME });
         let (command, change) =
-            (Command { at: self.store.now(), by, action }, Change { details, ..Change::default() });
+            (Command { at: now, by, action }, Change { details, grant, ..Change::default() });
         self.stream = self.store.execute(&self.stream, command, &change).await?.stream;
         Ok(())
     }

@@ -3,21 +3,27 @@
 import { parseArgs } from "node:util";
 import { startPostgres } from "../tests/harness/processes.js";
 import { compare, CONTENDERS } from "./compare.js";
+import { CLIENTS } from "./measure.js";
 import { codeAttempts, scale } from "./scale.js";
 
 const SCALES = ["log", "history", "customers"], PARTS = [...Object.keys(CONTENDERS), "codes", ...SCALES];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { seconds: { type: "string", default: "50" }, store: { type: "string", multiple: true, default: ["postgres", "sqlite"] } },
+  options: {
+    seconds: { type: "string", default: "50" },
+    clients: { type: "string", default: `${CLIENTS}` },
+    store: { type: "string", multiple: true, default: ["postgres", "sqlite"] },
+  },
 });
-const parts = positionals.length ? positionals : PARTS, seconds = Number(values.seconds);
-if (!(seconds > 0) || parts.some((part) => !PARTS.includes(part)) || values.store.some((store) => !/^(postgres|sqlite)$/.test(store))) {
-  console.error(`Usage: scripts/bench [--seconds 50] [--store postgres|sqlite] [${PARTS.join("] [")}]`);
+const parts = positionals.length ? positionals : PARTS, seconds = Number(values.seconds), clients = Number(values.clients);
+const isKnown = parts.every((part) => PARTS.includes(part)) && values.store.every((store) => /^(postgres|sqlite)$/.test(store));
+if (!(seconds > 0) || !(Number.isInteger(clients) && clients > 0) || !isKnown) {
+  console.error(`Usage: scripts/bench [--seconds 50] [--clients ${CLIENTS}] [--store postgres|sqlite] [${PARTS.join("] [")}]`);
   process.exit(2);
 }
 
 const cluster = await startPostgres(), contenders = parts.filter((part) => part in CONTENDERS);
-if (contenders.length) await compare(cluster, seconds, contenders);
+if (contenders.length) await compare(cluster, seconds, contenders, clients);
 if (parts.includes("codes")) await codeAttempts();
 if (parts.some((part) => SCALES.includes(part))) for (const store of values.store) await scale(store, cluster, seconds / 10, parts);
 process.exit();

@@ -9,7 +9,7 @@ const ROUNDS = 5, TICK_US = 10_000;
 
 /**
  * @typedef {object} Load
- * @property {number[]} pids Whose CPU counts.
+ * @property {number[]} pids Whose CPU counts. The first one's memory is watched too.
  * @property {(seconds: number, latencies: number[]) => Promise<number>} run Gives the number of operations.
  */
 
@@ -31,7 +31,7 @@ function cpuOf(pids) {
 }
 
 /** @param {number} pid */
-export function residentMb(pid) {
+function residentMb(pid) {
   return Math.round(Number(readFileSync(`/proc/${pid}/status`, "utf8").match(/VmRSS:\s+(\d+)/)?.[1]) / 1024);
 }
 
@@ -42,21 +42,23 @@ export function residentMb(pid) {
  * @param {number} seconds for each
  */
 export async function measure(loads, seconds) {
-  const totals = loads.map(() => ({ cpu: 0, count: 0, latencies: /** @type {number[]} */ ([]) }));
+  const totals = loads.map(() => ({ cpu: 0, count: 0, peakMb: 0, latencies: /** @type {number[]} */ ([]) }));
   for (const { run } of loads) await run(seconds / 2, []);
   for (let round = 0; round < ROUNDS; round++) {
     for (const [n, { pids, run }] of loads.entries()) {
-      const before = cpuOf(pids);
-      totals[n].count += await run(seconds / ROUNDS, totals[n].latencies);
+      const before = cpuOf(pids), total = totals[n];
+      const watching = setInterval(() => (total.peakMb = Math.max(total.peakMb, residentMb(pids[0]))), 100);
+      total.count += await run(seconds / ROUNDS, total.latencies);
+      clearInterval(watching);
       // Sealing, and whatever else a server puts off, is counted too.
       await sleep(500);
-      totals[n].cpu += cpuOf(pids) - before;
+      total.cpu += cpuOf(pids) - before;
     }
   }
-  return totals.map(({ cpu, count, latencies }) => {
+  return totals.map(({ cpu, count, peakMb, latencies }) => {
     const sorted = Float64Array.from(latencies).sort();
     const [medianMs, p99Ms] = [0.5, 0.99].map((share) => Number(sorted[Math.floor(sorted.length * share)]?.toFixed(2)));
-    return { perSecond: Math.round(count / seconds), cpuUs: Math.round(cpu / count), medianMs, p99Ms };
+    return { perSecond: Math.round(count / seconds), cpuUs: Math.round(cpu / count), medianMs, p99Ms, peakMb };
   });
 }
 
@@ -98,10 +100,10 @@ export function timed(command, env = {}) {
  * Prints a figure beside its target.
  * @param {string} what
  * @param {number} figure
- * @param {"at least" | "at most"} side
+ * @param {"at least" | "at most" | "exactly"} side
  * @param {number} bound
  */
 export function judge(what, figure, side, bound) {
-  const met = side === "at least" ? figure >= bound : figure <= bound;
+  const met = { "at least": figure >= bound, "at most": figure <= bound, "exactly": figure === bound }[side];
   console.log(`${met ? "met   " : "MISSED"}  ${what}: ${Number(figure.toFixed(2))} (${side} ${bound})`);
 }

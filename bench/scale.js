@@ -88,7 +88,7 @@ async function startUp({ ledger }) {
  */
 export async function scale(store, cluster, seconds, parts) {
   const small = (await Population.empty(store, cluster)).grow(10_000, 10), large = await Population.empty(store, cluster);
-  const jobs = ["session check", "first timeline page", "sign-in"], few = { population: small, pick: () => randomInt(10_000) };
+  const jobs = ["session check", "first timeline page", "sign-in"];
   if (parts.includes("log")) {
     console.log(`\n# The whole log, on ${store}`);
     wholeLog(small, large.grow(100_000, 10));
@@ -97,13 +97,17 @@ export async function scale(store, cluster, seconds, parts) {
   if (parts.includes("history")) {
     console.log(`\n# A long history, on ${store}`);
     const long = { name: "100,000 events", population: small.grow(1, 100_000), pick: () => 10_000 };
+    // Each short account is used a few times in a row, so that it is as warm as the long one and stays short.
+    let turn = 0;
+    const short = { name: "10 events", population: small, pick: () => Math.floor(turn++ / 8) % 10_000 };
     // One client: an account's commands take turns, whatever its length.
-    await contrast([{ name: "10 events", ...few }, long], { cluster, seconds, clients: 1, bound: 1.2, jobs });
+    await contrast([short, long], { cluster, seconds, clients: 1, bound: 1.2, jobs });
   }
   if (parts.includes("customers")) {
     console.log(`\n# Many customers, on ${store}`);
     const many = { name: "1,000,000", population: large.grow(1_000_000 - large.customers, 6), pick: () => randomInt(1_000_000) };
-    await contrast([{ name: "10,000", ...few }, many], { cluster, seconds, bound: 1.5, jobs: ["search", ...jobs] });
+    const few = { name: "10,000", population: small, pick: () => randomInt(10_000) };
+    await contrast([few, many], { cluster, seconds, bound: 1.5, jobs: ["search", ...jobs] });
   }
 }
 
@@ -116,7 +120,7 @@ export async function codeAttempts() {
   for (const [kind, [who, typed]] of Object.entries(attempts)) {
     const before = await hashes();
     is(kind === "good" ? 200 : 401, await ledger.client.recover(who, typed));
-    judge(`hashes, ${kind} code`, (await hashes()) - before, "at most", 1);
+    judge(`hashes, ${kind} code`, (await hashes()) - before, "exactly", 1);
   }
   await ledger.stop();
 }

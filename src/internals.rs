@@ -16,8 +16,8 @@ pub use crate::{
     passkeys::{Answer, Assertion, Ceremony, Origins, RelyingParty, Subject},
     server::Server,
     settings::Storage,
-    store::{Change, Cursor, Mode, Store, Stream},
-    token::{Token, TokenKind},
+    store::{Change, Cursor, Grant, Mode, Store, Stream},
+    token::{Token, TokenKind, TokenSecret},
     tree::Keys,
     webhooks::choose_tls_provider,
 };
