@@ -8,7 +8,7 @@ use std::{
 
 use clap::{Args, ValueEnum};
 
-use super::{output::note, progress::Progress};
+use super::{output::note, progress::Progress, signals};
 use crate::{
     error::{Doing, Error, Result},
     export, files,
@@ -59,7 +59,7 @@ impl Export {
             self.write(store, File::create(&self.out).doing(&what)?).await?
         } else {
             let path = self.out.canonicalize().unwrap_or_else(|_| self.out.clone());
-            let draft = files::draft(&path).doing(&what)?;
+            let draft = signals::draft(&path)?;
             let events = self.write(store, draft.as_file()).await?;
             files::publish(draft, &path).doing(&what).map(|()| events)?
         };

@@ -7,6 +7,7 @@ mod output;
 mod progress;
 mod replay;
 mod serve;
+mod signals;
 mod staff;
 mod upkeep;
 mod verify;

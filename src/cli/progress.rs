@@ -1,8 +1,8 @@
 //! A progress bar on stderr, drawn only when that is a terminal.
 
-use std::time::Duration;
+use std::{env, fmt::Write, time::Duration};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 
 use super::output::note;
 use crate::{
@@ -19,11 +19,12 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(doing: &'static str) -> Self {
-        let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {percent}%, {eta} left");
-        let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {left}")
+            .map_or_else(|_| ProgressStyle::default_bar(), |style| style.with_key("left", left));
+        let bar = ProgressBar::no_length().with_style(style).with_message(doing);
         // A walk may sort for a long time before its first event.
         bar.enable_steady_tick(Duration::from_millis(200));
-        Self { bar: bar.with_message(doing).with_finish(ProgressFinish::AndClear), problems: 0 }
+        Self { bar: bar.with_finish(ProgressFinish::AndClear), problems: 0 }
     }
 
     /// Fails, with these words, if any problem was found.
@@ -36,13 +37,32 @@ impl Progress {
     }
 }
 
+fn left(state: &ProgressState, out: &mut dyn Write) {
+    if state.pos() > 0 {
+        let _ = write!(out, "{:.0}%, {:#} left", state.fraction() * 100.0, HumanDuration(state.eta()));
+    }
+}
+
 impl Observer for Progress {
     fn begin(&mut self, events: u64) {
         self.bar.set_length(events);
     }
 
     fn advance(&mut self, events: u64) {
+        if self.bar.position() == 0 {
+            self.bar.reset_eta();
+        }
         self.bar.inc(events);
+    }
+
+    fn cannot_sort(&mut self) {
+        let folder = env::temp_dir();
+        self.bar.suspend(|| {
+            note(format_args!(
+                "The log can't be sorted in TMPDIR ({}), so this takes longer.",
+                folder.display()
+            ));
+        });
     }
 
     fn found(&mut self, damage: Damage) {

@@ -3,15 +3,14 @@
 use std::{io::IsTerminal, net::SocketAddr};
 
 use clap::{Args, ValueEnum};
-use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::{Layer, filter::Targets, layer::SubscriberExt, util::SubscriberInitExt};
 
-use super::{output::print, staff::suggest_first_invitation};
+use super::{output::print, signals::stop_requested, staff::suggest_first_invitation};
 use crate::{
     clock::Clock,
-    error::{Doing, Result},
+    error::Result,
     monitoring,
     server::Server,
     settings::{self, Settings, Storage},
@@ -79,12 +78,11 @@ impl Serve {
 }
 
 fn on_signal() -> Result<CancellationToken> {
-    let listen = |kind| signal(kind).doing("listen for signals");
-    let (mut terminate, mut interrupt) = (listen(SignalKind::terminate())?, listen(SignalKind::interrupt())?);
+    let requested = stop_requested()?;
     let stop = CancellationToken::new();
     let stopper = stop.clone();
     tokio::spawn(async move {
-        tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
+        requested.await;
         tracing::info!("stopping, once the requests under way are answered");
         stopper.cancel();
     });

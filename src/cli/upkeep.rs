@@ -7,6 +7,7 @@ use clap::Args;
 use super::{
     output::{note, print},
     progress::Progress,
+    signals,
 };
 use crate::{
     clock::Clock,
@@ -105,7 +106,7 @@ impl Backup {
         if fs::symlink_metadata(&self.out).is_ok() {
             return Err("it exists already").doing(what);
         }
-        let draft = files::draft(&self.out).doing(&what)?;
+        let draft = signals::draft(&self.out)?;
         store.back_up(draft.path()).await?;
         files::publish(draft, &self.out).doing(&what)?;
         note("The backup is of no use without the server secret. Keep that too, somewhere else.");

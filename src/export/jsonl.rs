@@ -78,13 +78,12 @@ impl<W: Write> Writer<'_, W> {
     }
 
     async fn streams(&mut self, mut pages: Pages, observer: &mut impl Observer) -> Result<()> {
-        while let Some(page) = pages.next().await? {
+        while let Some(page) = pages.next(observer).await? {
             let proofs =
                 if self.with_proofs { self.store.prove(&self.checkpoint, &page).await? } else { vec![] };
             for (n, row) in page.iter().enumerate() {
                 self.event(row, proofs.get(n))?;
             }
-            observer.advance(page.len() as u64);
         }
         Ok(())
     }

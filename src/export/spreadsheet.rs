@@ -61,7 +61,7 @@ async fn rows<P: Projection>(
     let (mut stream, mut details, mut handle, mut written) =
         (Stream::<P>::empty(Default::default()), DetailsCheck::default(), String::new(), 0);
     let mut pages = view.pages(Stream::<P>::KIND);
-    while let Some(page) = pages.next().await? {
+    while let Some(page) = pages.next(observer).await? {
         for row in &page {
             let (event, followed) = (&row.record.event, stream.follow(&store.keys, &row.record)?);
             details.see(event, followed.flaw)?;
@@ -104,7 +104,6 @@ async fn rows<P: Projection>(
                 (stream, handle) = (Stream::empty(stream.id), String::new());
             }
         }
-        observer.advance(page.len() as u64);
     }
     Ok(written)
 }

@@ -65,11 +65,22 @@ async fn every_tampering_with_the_database_is_caught(backend: Backend) {
             "UPDATE log SET hashes = substr(hashes, 1, 32) WHERE position = 1".into(),
             "tree was changed".into(),
         ),
+        (
+            format!("INSERT INTO log_queue VALUES (0, '{}', 1, 1, 'customer', NULL)", uuid::Uuid::nil()),
+            "`log_queue` has a row for it".into(),
+        ),
+        (
+            format!(
+                "DELETE FROM details WHERE {row} AND sequence = 7; INSERT INTO details (stream_id, sequence) VALUES ('{}', 7)",
+                ada.id
+            ),
+            "`details` holds rows that its events do not account for".into(),
+        ),
         ("UPDATE log_head SET size = 3".into(), "head has a wrong MAC".into()),
     ] {
         app.db.run(&sql).await;
         let report = app.cli(&["verify"]).fails(1, &finding);
-        assert_eq!(app.cli_without_room(&["verify"]).fails(1, &finding), report);
+        assert!(app.cli_without_room(&["verify"]).fails(1, &finding).ends_with(&report));
         app.db.restore().await;
     }
     app.cli(&["verify"]).ok();

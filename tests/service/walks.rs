@@ -1,6 +1,12 @@
 //! The two ways through the whole log: by sorting in a temporary file, and by the indexes.
 
+use std::{
+    fs,
+    process::{Command, Stdio},
+};
+
 use serde_json::json;
+use sqlx::{Connection, Executor, PgConnection};
 
 use crate::harness::{App, Backend, Customer, Ran, eventually};
 
@@ -62,6 +68,66 @@ async fn postgres_is_read_in_the_order_of_its_files_when_there_is_room() {
         app.db.count("pg_stat_user_tables WHERE relname = 'details' AND seq_tup_read > 0").await == 1
     };
     assert!(!scanned().await);
-    app.cli(&["export", "--out", "-"]).ok();
+    assert!(!app.cli(&["export", "--out", "-"]).err.contains("TMPDIR"));
     eventually("the details were scanned", scanned).await;
+    assert!(app.cli_without_room(&["export", "--out", "-"]).err.contains("can't be sorted in TMPDIR"));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs PostgreSQL: run scripts/test"]
+async fn both_see_every_row_that_a_query_would() {
+    let mut app = App::start(Backend::Postgres).await;
+    app.active("ada").await;
+    app.shut_down().await;
+    let walks = [App::cli_without_room, App::cli];
+
+    app.db
+        .run(
+            "ALTER TABLE details RENAME TO whole;
+             CREATE TABLE details (LIKE whole INCLUDING ALL) PARTITION BY HASH (stream_id);
+             CREATE TABLE part PARTITION OF details FOR VALUES WITH (MODULUS 1, REMAINDER 0);
+             INSERT INTO details SELECT * FROM whole",
+        )
+        .await;
+    for cli in walks {
+        cli(&app, &["verify"]).ok();
+    }
+
+    // A child table is not held to its parent's key, so it can give a row a twin.
+    for table in ["timeline", "log", "snapshots"] {
+        let twin = format!(
+            "CREATE TABLE twin () INHERITS ({table}); INSERT INTO twin SELECT * FROM {table} LIMIT 1"
+        );
+        app.db.run(&twin).await;
+        for cli in walks {
+            cli(&app, &["verify"]).fails(1, "problem");
+            if table == "timeline" {
+                cli(&app, &["rebuild"]).fails(1, "out of place");
+            }
+        }
+        app.db.run("DROP TABLE twin").await;
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs PostgreSQL: run scripts/test"]
+async fn an_interrupted_export_leaves_no_file() {
+    let app = App::start(Backend::Postgres).await;
+    app.active("ada").await;
+    fs::create_dir(app.path("out")).unwrap();
+    let files = || fs::read_dir(app.path("out")).unwrap().count();
+    // Holds the export up in the middle.
+    let mut holder = PgConnection::connect(&app.db.url).await.unwrap();
+    holder.execute("BEGIN; LOCK details").await.unwrap();
+
+    for signal in ["-INT", "-TERM"] {
+        let export = app.command(&["export", "--out", "out/log"]).stderr(Stdio::piped()).spawn().unwrap();
+        eventually("the export began", async || files() == 1).await;
+        Ran::of(Command::new("sh").args(["-c", &format!("kill {signal} {}", export.id())])).ok();
+        let output = export.wait_with_output().unwrap();
+        assert_eq!(
+            (output.status.code(), &output.stderr[..], files()),
+            (Some(1), &b"error: interrupted\n"[..], 0)
+        );
+    }
 }

@@ -21,15 +21,19 @@ pub struct Rows<'a> {
 pub struct Fields<'a>(pub &'a [u8]);
 
 impl Bulk<'_> {
-    /// In bytes, without its indexes.
+    /// In bytes, with its partitions and children, and without indexes.
     pub async fn size_of(&mut self, table: &str) -> Result<u64> {
-        let query = sqlx::query_scalar::<_, i64>("SELECT pg_table_size($1::text::regclass)").bind(table);
+        let sql = "WITH RECURSIVE part (id) AS (
+                SELECT $1::text::regclass::oid UNION SELECT inhrelid FROM pg_inherits JOIN part ON inhparent = id)
+            SELECT sum(pg_table_size(id))::bigint FROM part";
+        let query = sqlx::query_scalar::<_, i64>(sql).bind(table);
         Ok(query.fetch_one(&mut *self.0).await? as u64)
     }
 
     /// Read them to the end: sqlx can't go on from a copy that was left unfinished.
     pub async fn rows(&mut self, table: &str, columns: &str) -> Result<Rows<'_>> {
-        let copy = format!("COPY {table} ({columns}) TO STDOUT (FORMAT binary)");
+        // A plain COPY would leave out the rows of partitions and children, which every query sees.
+        let copy = format!("COPY (SELECT {columns} FROM {table}) TO STDOUT (FORMAT binary)");
         Ok(Rows { messages: self.0.copy_out_raw(&copy).await?, current: Bytes::new() })
     }
 }

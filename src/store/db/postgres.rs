@@ -25,8 +25,8 @@ const PLANNING: &str = "SET plan_cache_mode = force_generic_plan; SET jit = off;
 
 /// A node that vanishes in mid-commit must not keep its rows locked. A frozen reader locks none.
 const IDLE_LIMIT: &str = "SET idle_in_transaction_session_timeout = '10s'";
-pub const BEGIN_FROZEN: &str =
-    "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL idle_in_transaction_session_timeout = 0";
+pub const BEGIN_FROZEN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
+    SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0";
 
 pub async fn connect(url: &str, patience: Duration) -> Result<PgPool> {
     let options: PgConnectOptions = url.parse().doing("read --database-url")?;

@@ -34,6 +34,7 @@ const ATTEMPTS: usize = 20;
 pub trait Observer: Send {
     fn begin(&mut self, events: u64);
     fn advance(&mut self, events: u64);
+    fn cannot_sort(&mut self) {}
     fn found(&mut self, damage: Damage);
 }
 
@@ -62,6 +63,8 @@ pub struct Scanned {
 #[derive(Default)]
 pub struct End {
     sealed_to: u64,
+    /// Commands in the sequencer's queue, and their events.
+    queue_rows: u64,
     queued: u64,
     snapshot: Option<(i64, String, String)>,
     lookups: Vec<projected::Row>,
@@ -115,6 +118,7 @@ impl View {
 
 impl End {
     fn add_queued(&mut self, first: i64, last: i64) {
+        self.queue_rows += 1;
         self.queued = self.queued.saturating_add(last.saturating_sub(first).saturating_add(1) as u64);
     }
 

@@ -7,7 +7,7 @@ use tokio::{
     task::{JoinHandle, spawn_blocking},
 };
 
-use super::{Plan, Scanned, joins, sweep};
+use super::{Observer, Plan, Scanned, joins, sweep};
 use crate::{
     error::{Doing, Result},
     store::db::Reader,
@@ -18,8 +18,13 @@ const READ: &str = "read the log";
 
 /// Streams in the order of their ids.
 pub struct Pages {
-    ahead: mpsc::Receiver<Vec<Scanned>>,
+    ahead: mpsc::Receiver<Read>,
     reading: Option<JoinHandle<Result<()>>>,
+}
+
+enum Read {
+    Page(Vec<Scanned>),
+    CannotSort,
 }
 
 impl Pages {
@@ -28,25 +33,37 @@ impl Pages {
         Self { ahead, reading: Some(tokio::spawn(read(reader, plan, pages))) }
     }
 
-    pub async fn next(&mut self) -> Result<Option<Vec<Scanned>>> {
-        let page = self.ahead.recv().await;
+    pub async fn next(&mut self, observer: &mut impl Observer) -> Result<Option<Vec<Scanned>>> {
+        while let Some(read) = self.ahead.recv().await {
+            match read {
+                Read::CannotSort => observer.cannot_sort(),
+                Read::Page(page) => {
+                    observer.advance(page.len() as u64);
+                    return Ok(Some(page));
+                }
+            }
+        }
         // A walk that failed must not pass for one that ended.
-        if let Some(reading) = self.reading.take_if(|_| page.is_none()) {
+        if let Some(reading) = self.reading.take() {
             reading.await.doing(READ)??;
         }
-        Ok(page)
+        Ok(None)
     }
 }
 
-async fn read(reader: Arc<Mutex<Reader>>, plan: Plan, pages: mpsc::Sender<Vec<Scanned>>) -> Result<()> {
+async fn read(reader: Arc<Mutex<Reader>>, plan: Plan, pages: mpsc::Sender<Read>) -> Result<()> {
     // Staff are few, so the rows of each lie close together.
     if plan.kind == "customer" && plan.only.is_none() {
-        let gather = async |reader: &mut Reader| match reader.bulk() {
-            Some(bulk) => sweep::gather(bulk, plan).await,
-            None => Ok(None),
+        let gather = async |reader: &mut Reader| {
+            let Some(bulk) = reader.bulk() else { return Ok(None) };
+            let sorter = sweep::gather(bulk, plan).await?;
+            if sorter.is_none() {
+                let _ = pages.send(Read::CannotSort).await;
+            }
+            Ok(sorter)
         };
         if let Some(sorter) = at_one_moment(&reader, gather).await? {
-            let deliver = move |page| pages.blocking_send(page).is_ok();
+            let deliver = move |page| pages.blocking_send(Read::Page(page)).is_ok();
             return spawn_blocking(move || sweep::regroup(sorter, plan, deliver)).await.doing(READ)?;
         }
     }
@@ -56,7 +73,7 @@ async fn read(reader: Arc<Mutex<Reader>>, plan: Plan, pages: mpsc::Sender<Vec<Sc
     {
         let (page, next) =
             at_one_moment(&reader, async |reader| joins::page(reader, plan, from).await).await?;
-        place.send(page);
+        place.send(Read::Page(page));
         after = next;
     }
     Ok(())

@@ -41,7 +41,7 @@ impl Store {
         );
         // The stream under way: `None` inside, once it is found damaged.
         let (mut current, mut touched, mut mended) = (None::<Option<Reconciler<P>>>, false, 0);
-        while let Some(page) = pages.next().await? {
+        while let Some(page) = pages.next(observer).await? {
             let lasts: Vec<_> = page
                 .iter()
                 .filter(|row| row.end.is_some())
@@ -71,7 +71,6 @@ impl Store {
             }
             self.commit_repairs(repairs).await?;
             met.count(&page);
-            observer.advance(page.len() as u64);
         }
         Ok(mended)
     }

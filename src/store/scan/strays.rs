@@ -12,7 +12,11 @@ use crate::{
 type Table = (&'static str, &'static str, &'static str);
 
 const BOTH: &str = "'customer', 'staff'";
-const LEDGER: [Table; 2] = [("log", BOTH, "log.sequence"), ("details", BOTH, "details.sequence")];
+const LEDGER: [Table; 3] = [
+    ("log", BOTH, "log.sequence"),
+    ("details", BOTH, "details.sequence"),
+    ("log_queue", BOTH, "log_queue.first_sequence"),
+];
 const PROJECTIONS: [Table; 6] = [
     ("timeline", "'customer'", "timeline.sequence"),
     ("reads", "'staff'", "reads.sequence"),
@@ -50,6 +54,7 @@ impl Met {
         add("details", rows(|row| !row.record.details.is_empty()));
         add(history, rows(|row| row.entry.is_some()));
         for end in page.iter().filter_map(|row| row.end.as_ref()) {
+            add("log_queue", end.queue_rows);
             add("snapshots", end.snapshot.iter().count() as u64);
             end.lookups.iter().for_each(|(op, _)| add(op.table, 1));
         }
@@ -61,9 +66,13 @@ impl Met {
 
     /// The first of each table's.
     pub async fn find_strays(&self, stored: &Self, reader: &mut Reader) -> Result<Vec<Damage>> {
-        let mut found = self.find(stored, reader, &LEDGER).await?;
-        found.extend(self.find(stored, reader, &PROJECTIONS).await?);
-        if self.missed_some(stored, "events") {
+        let mut found = vec![];
+        for table in LEDGER.iter().chain(&PROJECTIONS).filter(|table| self.of(table.0) < stored.of(table.0)) {
+            let unexplained =
+                || Damage::general(format!("`{}` holds rows that its events do not account for", table.0));
+            found.push(first_stray(reader, table).await?.unwrap_or_else(unexplained));
+        }
+        if self.of("events") < stored.of("events") {
             found
                 .push(Damage::general("the events table holds rows that belong to no customer and no staff"));
         }
@@ -71,43 +80,33 @@ impl Met {
     }
 
     /// If events are gone, their projections are evidence, so they stay and the loss is given back.
-    pub async fn delete_strays(&self, db: &Db) -> Result<Vec<Damage>> {
-        let stored = Self::stored(&mut db.live()).await?;
-        let lost = self.find(&stored, &mut db.live(), &LEDGER[..1]).await?;
-        for table in PROJECTIONS.iter().filter(|_| lost.is_empty()) {
-            if self.missed_some(&stored, table.0) {
-                db.execute(&format!("DELETE {}", strays(table)), &[]).await?;
-            }
+    pub async fn delete_strays(&self, db: &Db) -> Result<Option<Damage>> {
+        let (stored, log) = (Self::stored(&mut db.live()).await?, &LEDGER[0]);
+        if self.missed_some(&stored, log.0)
+            && let Some(lost) = first_stray(&mut db.live(), log).await?
+        {
+            return Ok(Some(lost));
         }
-        Ok(lost)
-    }
-
-    async fn find(&self, stored: &Self, reader: &mut Reader, tables: &[Table]) -> Result<Vec<Damage>> {
-        let mut found = vec![];
-        for table @ (name, _, sequence) in tables {
-            if !self.missed_some(stored, name) {
-                continue;
-            }
-            let kind = if *name == "log" { "aggregate_type" } else { "'stream'" };
-            let sql = format!(
-                "SELECT {kind}, stream_id, CAST({sequence} AS bigint) {} ORDER BY 2, 3 LIMIT 1",
-                strays(table)
-            );
-            if let Some((kind, stream, sequence)) = reader.one::<(String, String, i64)>(&sql, &[]).await? {
-                found.push(Damage::at(
-                    &kind,
-                    stream,
-                    sequence as u64,
-                    format!("there is no such event, yet `{name}` has a row for it"),
-                ));
-            }
+        for table in PROJECTIONS.iter().filter(|table| self.missed_some(&stored, table.0)) {
+            db.execute(&format!("DELETE {}", strays(table)), &[]).await?;
         }
-        Ok(found)
+        Ok(None)
     }
 
     fn missed_some(&self, stored: &Self, table: &str) -> bool {
         self.of(table) != stored.of(table)
     }
+}
+
+async fn first_stray(reader: &mut Reader, table @ (name, _, sequence): &Table) -> Result<Option<Damage>> {
+    let kind = if *name == "log" { "aggregate_type" } else { "'stream'" };
+    let sql = format!(
+        "SELECT {kind}, stream_id, CAST({sequence} AS bigint) {} ORDER BY 2, 3 LIMIT 1",
+        strays(table)
+    );
+    let cause = format!("there is no such event, yet `{name}` has a row for it");
+    let stray = reader.one::<(String, String, i64)>(&sql, &[]).await?;
+    Ok(stray.map(|(kind, stream, sequence)| Damage::at(&kind, stream, sequence as u64, cause)))
 }
 
 fn strays((table, kinds, sequence): &Table) -> String {

@@ -21,7 +21,7 @@ use crate::{
 };
 
 const RUN_MEMORY: usize = 24 << 20;
-const SORT: &str = "sort the log in a temporary file";
+const SORT: &str = "sort the log in TMPDIR";
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Table {
@@ -102,16 +102,19 @@ pub(super) fn regroup(
     plan: Plan,
     mut deliver: impl FnMut(Vec<Scanned>) -> bool,
 ) -> Result<()> {
-    let mut group = Group { kind: plan.kind, ..Group::default() };
-    let merged = sorter.merge(|(id, sequence, table), row| {
+    let (mut group, mut previous) = (Group { kind: plan.kind, ..Group::default() }, None);
+    let merged = sorter.merge(|key @ (id, sequence, table), row| {
         let (table, ..) = TABLES[usize::from(table) % TABLES.len()];
         if id != group.id || group.stream.is_empty() {
             group.end_stream();
             (group.id, group.stream) = (id, Uuid::from_u128(id).to_string());
         }
         // A page is whole only once the next event is in sight.
-        let is_full = table == Table::Events && group.page.len() == PAGE;
+        let is_full = table == Table::Events && group.page.len() >= PAGE;
         let wanted = !is_full || deliver(replace(&mut group.page, Vec::with_capacity(PAGE)));
+        if previous.replace(key) == Some(key) && (Table::Details..=Table::Timeline).contains(&table) {
+            group.repeat_event(sequence);
+        }
         group.add(table, sequence, Fields(row));
         wanted
     });
@@ -178,6 +181,17 @@ impl Group {
 
     fn event(&mut self, sequence: i64) -> Option<&mut Scanned> {
         self.last().filter(|last| last.record.event.sequence == sequence as u64)
+    }
+
+    /// As in a join, a second row for one event brings the event again, which breaks its chain.
+    fn repeat_event(&mut self, sequence: i64) {
+        let again = self.event(sequence).map(|event| Scanned {
+            record: event.record.clone(),
+            leaf: event.leaf,
+            entry: event.entry.clone(),
+            end: None,
+        });
+        self.page.extend(again);
     }
 
     fn end_stream(&mut self) {

@@ -88,7 +88,7 @@ impl Store {
             Plan { kind: Stream::<P>::KIND, only: view.only, projections: true },
         );
         let (mut current, mut streams) = (None::<Check<P>>, 0);
-        while let Some(page) = pages.next().await? {
+        while let Some(page) = pages.next(observer).await? {
             for row in &page {
                 let check = current.get_or_insert_with(|| Check::begin(row));
                 if !check.failed
@@ -105,7 +105,6 @@ impl Store {
                 self.prove(&view.checkpoint, &page).await?;
             }
             met.count(&page);
-            observer.advance(page.len() as u64);
         }
         Ok(streams)
     }
