@@ -97,6 +97,18 @@ export function timed(command, env = {}) {
 }
 
 /**
+ * Runs the commands in turn three times, and gives each one's median time and highest memory.
+ * @param {(() => ReturnType<typeof timed>)[]} commands
+ */
+export function inTurns(commands) {
+  const rounds = Array.from({ length: 3 }, () => commands.map((command) => command()));
+  return commands.map((_, n) => {
+    const runs = rounds.map((round) => round[n]).sort((a, b) => a.seconds - b.seconds);
+    return { seconds: runs[1].seconds, peakMb: Math.max(...runs.map((run) => run.peakMb)) };
+  });
+}
+
+/**
  * Prints a figure beside its target.
  * @param {string} what
  * @param {number} figure

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { is, request } from "../tests/harness/client.js";
 import { BINARY, Ledger } from "../tests/harness/ledger.js";
 import { freePort } from "../tests/harness/processes.js";
-import { judge, measure, repeat, timed } from "./measure.js";
+import { inTurns, judge, measure, repeat, timed } from "./measure.js";
 import { Population } from "./population.js";
 
 /** @typedef {import("./compare.js").Cluster} Cluster */
@@ -48,27 +48,25 @@ async function contrast(sides, { cluster, seconds, clients, bound, jobs }) {
   for (const ledger of ledgers) await ledger.stop();
 }
 
-/** @param {Population} population */
-function bulk({ ledger }) {
-  const file = join(ledger.folder, "log.jsonl"), run = (/** @type {string[]} */ ...words) => timed([BINARY, ...words], ledger.env());
-  const costs = { verify: run("verify"), rebuild: run("rebuild"), export: run("export", "--out", file) };
-  rmSync(file);
-  return costs;
-}
-
 /**
  * @param {Population} small 100,000 events
  * @param {Population} large 1,000,000 events
  */
 function wholeLog(small, large) {
-  const [few, many] = [bulk(small), bulk(large)], url = large.ledger.settings.DATABASE_URL;
-  const copy = url && timed(["bash", "-o", "pipefail", "-c", 'psql "$0" -c "COPY events TO STDOUT" | sha256sum', url]);
-  if (copy) console.log(`psql and sha256sum take ${copy.seconds} s for 1,000,000 events`);
-  for (const job of /** @type {const} */ (["verify", "rebuild", "export"])) {
-    console.table({ [`${job}, 100,000 events`]: few[job], [`${job}, 1,000,000 events`]: many[job] });
-    if (copy) judge(`${job}, time over the copy's`, many[job].seconds / copy.seconds, "at most", 5);
-    judge(`${job}, time over that for a tenth`, many[job].seconds / few[job].seconds, "at most", 12);
-    judge(`${job}, MB`, many[job].peakMb, "at most", 200);
+  const url = large.ledger.settings.DATABASE_URL;
+  const copying = () => timed(["bash", "-o", "pipefail", "-c", 'psql "$0" -c "COPY events TO STDOUT" | sha256sum', url]);
+  for (const job of ["verify", "rebuild", "export"]) {
+    const runs = [small, large].map(({ ledger }) => () => {
+      const file = join(ledger.folder, "log.jsonl");
+      const cost = timed([BINARY, job, ...(job === "export" ? ["--out", file] : [])], ledger.env());
+      rmSync(file, { force: true });
+      return cost;
+    });
+    const [few, many, copy] = inTurns(url ? [...runs, copying] : runs);
+    console.table({ [`${job}, 100,000 events`]: few, [`${job}, 1,000,000 events`]: many, ...(copy && { "psql and sha256sum": copy }) });
+    if (copy) judge(`${job}, time over the copy's`, many.seconds / copy.seconds, "at most", 5);
+    judge(`${job}, time over that for a tenth`, many.seconds / few.seconds, "at most", 12);
+    judge(`${job}, MB`, many.peakMb, "at most", 200);
   }
 }
 
