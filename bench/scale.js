@@ -59,7 +59,7 @@ function wholeLog(small, large) {
     const runs = [small, large].map(({ ledger }) => () => {
       const file = join(ledger.folder, "log.jsonl");
       const cost = timed([BINARY, job, ...(job === "export" ? ["--out", file] : [])], ledger.env());
-      rmSync(file, { force: true });
+      if (job === "export") rmSync(file);
       return cost;
     });
     const [few, many, copy] = inTurns(url ? [...runs, copying] : runs);
