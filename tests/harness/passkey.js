@@ -1,14 +1,21 @@
 // A software passkey on node:crypto alone: ES256, discoverable, with no counter.
-import { createHash, generateKeyPairSync, randomBytes, sign } from "node:crypto";
+import { createHash, createPrivateKey, createPublicKey, generateKeyPairSync, randomBytes, sign } from "node:crypto";
 
 const sha256 = (data) => createHash("sha256").update(data).digest();
 const hex = (text) => Buffer.from(text, "hex"), bytes = (text) => Buffer.from(text, "base64url");
 const PRESENT_AND_VERIFIED = 0x05, ATTESTED = 0x40;
 
+/** By way of a JWK: Node.js 20 can deadlock when it exports a key object that it has just generated. */
+function freshKeys() {
+  const format = "jwk", encodings = { publicKeyEncoding: { format }, privateKeyEncoding: { format } };
+  const { publicKey, privateKey } = generateKeyPairSync("ec", { namedCurve: "P-256", ...encodings });
+  return { publicKey: createPublicKey({ key: publicKey, format }), privateKey: createPrivateKey({ key: privateKey, format }) };
+}
+
 export class Passkey {
   id = randomBytes(32).toString("base64url");
 
-  constructor(origin, keys = generateKeyPairSync("ec", { namedCurve: "P-256" })) {
+  constructor(origin, keys = freshKeys()) {
     this.origin = origin;
     this.publicKey = keys.publicKey;
     this.privateKey = keys.privateKey;
