@@ -4,6 +4,8 @@ use std::fmt;
 
 use keyledger_aggregates::{customer, staff};
 
+use crate::typed::Malformed;
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -12,6 +14,9 @@ pub enum Error {
     Refused(#[from] customer::Refusal),
     #[error(transparent)]
     StaffRefused(#[from] staff::Refusal),
+    /// A code was refused, and its shape says why.
+    #[error("{1}")]
+    MalformedCode(customer::Refusal, Malformed),
 
     #[error("{0}")]
     Invalid(String),

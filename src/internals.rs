@@ -12,13 +12,13 @@ pub use crate::{
     export::check_file,
     http::route_list,
     keys::KeyRing,
-    moment::parse as parse_moment,
     passkeys::{Answer, Assertion, Ceremony, Origins, RelyingParty, Subject},
     server::Server,
     settings::Storage,
     store::{Change, Cursor, Grant, Mode, Store, Stream},
     token::{Token, TokenKind, TokenSecret},
     tree::Keys,
+    typed::{TypedCode, TypedHandle, moment::parse as parse_moment},
     webhooks::choose_tls_provider,
 };
 

@@ -17,7 +17,6 @@ mod http;
 pub mod internals;
 mod jwt;
 mod keys;
-mod moment;
 mod monitoring;
 mod passkeys;
 mod sealing;
@@ -27,6 +26,7 @@ mod settings;
 mod store;
 mod token;
 mod tree;
+mod typed;
 mod webhooks;
 
 #[doc(hidden)]

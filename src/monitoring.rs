@@ -13,6 +13,7 @@ use crate::{
 };
 
 const SECONDS: [f64; 9] = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 5.0];
+const KEEP_ALIVE: Duration = Duration::from_secs(75);
 const UPKEEP_EVERY: Duration = Duration::from_secs(5);
 
 /// Serves them until the process ends.
@@ -27,6 +28,7 @@ pub async fn start(address: SocketAddr) -> Result<()> {
         "keyledger_conflicts_total",
         "keyledger_refusals_unrecorded_total",
         "keyledger_webhook_failures_total",
+        "keyledger_webhook_gone_total",
     ] {
         metrics::counter!(name).absolute(0);
     }
@@ -34,7 +36,9 @@ pub async fn start(address: SocketAddr) -> Result<()> {
     let shown = recorder.clone();
     let router = Router::new()
         .fallback(async move || ([(header::CONTENT_TYPE, "text/plain; version=0.0.4")], shown.render()));
-    tokio::spawn(async move { drop(listener::serve(&socket, router, CancellationToken::new()).await) });
+    tokio::spawn(async move {
+        drop(listener::serve(&socket, router, KEEP_ALIVE, CancellationToken::new()).await)
+    });
     // Unscraped samples would otherwise pile up.
     tokio::spawn(async move {
         loop {

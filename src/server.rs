@@ -13,7 +13,7 @@ use crate::{
     error::{Doing, Result},
     housekeeping, http,
     jwt::Jwts,
-    passkeys::{Origins, RelyingParty},
+    passkeys::{Origins, RelyingParty, apps::NativeApps},
     sealing,
     service::{LONG_READS, Refusals, Service},
     settings::{Settings, Signup, Storage, Switch},
@@ -32,6 +32,7 @@ pub struct Server {
     pub store: Arc<Store>,
     listener: TcpListener,
     settings: Settings,
+    native_apps: NativeApps,
     webhooks: Option<Webhooks>,
     storage: Storage,
     clock: Clock,
@@ -46,6 +47,7 @@ impl Server {
         let origins = Origins::new(&settings.origin, settings.rp_id.as_deref(), address.port())?;
         settings.cookie_domain =
             settings.cookie_domain.map(|domain| origins.cookie_domain(&domain)).transpose()?;
+        let native_apps = NativeApps::new(&origins, &settings.android_app, &settings.apple_app)?;
         let receiver =
             settings.webhook_url.as_deref().filter(|url| !url.is_empty()).map(Receiver::new).transpose()?;
         let webhooks =
@@ -62,7 +64,17 @@ impl Server {
         if webhooks.is_some() {
             store.begin_webhooks().await?;
         }
-        Ok(Self { address, origins, store, listener, settings, webhooks, storage: storage.clone(), clock })
+        Ok(Self {
+            address,
+            origins,
+            store,
+            listener,
+            settings,
+            native_apps,
+            webhooks,
+            storage: storage.clone(),
+            clock,
+        })
     }
 
     /// Serves until it is stopped. After a rotation it reads its secret again, and goes on with the new keys.
@@ -93,8 +105,9 @@ impl Server {
             refusals,
             long_reads: Semaphore::new(LONG_READS),
         };
+        let router = http::router(Arc::new(service), settings, self.native_apps.clone());
         let serving =
-            http::listener::serve(listener, http::router(Arc::new(service), settings), stop.clone());
+            http::listener::serve(listener, router, settings.keep_alive.unsigned_abs(), stop.clone());
         let sending = OptionFuture::from(webhooks.as_ref().map(|webhooks| webhooks.run(store, &stop)));
         let background =
             async { tokio::join!(sealing::run(store), housekeeping::run(store), watch_keys(store, &stop)) };

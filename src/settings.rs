@@ -14,7 +14,7 @@ use crate::{
     clock::Clock,
     error::{Error, Result},
     keys::Secret,
-    passkeys::Origin,
+    passkeys::{Origin, apps},
     store::{Location, Mode, SecretSource, Store},
 };
 
@@ -57,6 +57,14 @@ pub struct Settings {
     #[arg(long, env = "KEYLEDGER_RP_ID", value_name = "DOMAIN")]
     pub rp_id: Option<String>,
 
+    /// The package name of an Android app that may use passkeys. Repeat it, or use commas
+    #[arg(long, env = "KEYLEDGER_ANDROID_APP", value_name = "PACKAGE", value_delimiter = ',', value_parser = apps::android_package)]
+    pub android_app: Vec<String>,
+
+    /// An iOS or macOS app that may use passkeys. Repeat it, or use commas
+    #[arg(long, env = "KEYLEDGER_APPLE_APP", value_name = "TEAM_ID.BUNDLE_ID", value_delimiter = ',', value_parser = apps::apple_app_id)]
+    pub apple_app: Vec<String>,
+
     /// The name that pages and passkey prompts show
     #[arg(long, env = "KEYLEDGER_PRODUCT_NAME", value_name = "NAME", default_value = "keyledger", value_parser = Name::parse)]
     pub product_name: Name,
@@ -88,6 +96,10 @@ pub struct Settings {
     /// How long a session lasts unused
     #[arg(long, env = "KEYLEDGER_SESSION_IDLE", value_name = "TIME", default_value = "1h", value_parser = duration)]
     pub session_idle: SignedDuration,
+
+    /// How long an idle connection stays open; keep it above your load balancer's own idle timeout
+    #[arg(long, env = "KEYLEDGER_KEEP_ALIVE", value_name = "TIME", default_value = "75s", value_parser = duration)]
+    pub keep_alive: SignedDuration,
 
     /// Whether to throttle by source address
     #[arg(long, env = "KEYLEDGER_RATE_LIMIT", default_value = "on", ignore_case = true)]

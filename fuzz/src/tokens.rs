@@ -1,9 +1,9 @@
-//! Tokens, ceremonies, cursors and moments.
+//! Tokens, ceremonies and cursors.
 #![no_main]
 
 use std::sync::LazyLock;
 
-use keyledger::internals::{Ceremony, Cursor, KeyRing, Token, TokenKind, parse_moment};
+use keyledger::internals::{Ceremony, Cursor, KeyRing, Token, TokenKind};
 
 static KEYS: LazyLock<KeyRing> = LazyLock::new(|| {
     let secret = "00".repeat(32).parse().unwrap();
@@ -15,5 +15,5 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         assert_eq!(token.expose(), text.trim(), "one token has two spellings");
     }
     assert!(Ceremony::resume(&KEYS, text, Default::default()).is_err(), "a ceremony was forged");
-    let _ = (serde_json::from_str::<Ceremony>(text), text.parse::<Cursor>(), parse_moment(text));
+    let _ = (serde_json::from_str::<Ceremony>(text), text.parse::<Cursor>());
 });

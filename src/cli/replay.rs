@@ -8,9 +8,9 @@ use serde::Serialize;
 use super::output::{note, print};
 use crate::{
     error::{Doing, Result},
-    moment,
     service::replay::{self, Replayed, Until},
     store::Store,
+    typed::moment,
 };
 
 const EXAMPLES: &str = "\
@@ -24,8 +24,8 @@ Examples:
 pub struct Replay {
     /// An id or a handle
     customer: String,
-    /// RFC 3339, "2026-03-01 14:00" (UTC), or a date (the end of that day)
-    #[arg(long, value_name = "TIME", value_parser = |text: &str| moment::parse(text).map_err(|cause| format!("it {cause}")))]
+    /// A date, or a date and a time (UTC unless it has an offset). A day, minute or second means its end
+    #[arg(long, value_name = "TIME", value_parser = moment::parse)]
     at: Option<Timestamp>,
     /// The last event to apply
     #[arg(long, value_name = "N", conflicts_with = "at", value_parser = clap::value_parser!(u64).range(1..))]

@@ -7,6 +7,9 @@ use crate::{
     token::{Token, TokenKind},
 };
 
+/// A browser keeps a cookie for each domain and path that set one, so a change of `--cookie-domain` leaves two.
+const MAX_OF_ONE_NAME: usize = 8;
+
 pub type SetCookie = [(HeaderName, String); 1];
 
 pub struct Cookies {
@@ -47,9 +50,9 @@ impl Cookies {
     }
 
     /// A bearer token of ours settles it. Any other `Authorization` is the host app's own business.
-    pub fn session_token(&self, headers: &HeaderMap) -> Option<Token> {
+    pub fn session_tokens(&self, headers: &HeaderMap) -> Vec<Token> {
         match bearer(headers).filter(|text| TokenKind::of(text).is_some()) {
-            Some(text) => Token::parse(TokenKind::Session, text),
+            Some(text) => Token::parse(TokenKind::Session, text).into_iter().collect(),
             None => self.customer.read(headers),
         }
     }
@@ -65,15 +68,16 @@ impl Cookie {
     }
 
     /// As bytes, since another cookie of the site's may hold what is not text.
-    pub fn read(&self, headers: &HeaderMap) -> Option<Token> {
-        let mut pairs = headers
+    pub fn read(&self, headers: &HeaderMap) -> Vec<Token> {
+        let pairs = headers
             .get_all(header::COOKIE)
             .iter()
             .flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
-        pairs.find_map(|pair| {
+        let tokens = pairs.filter_map(|pair| {
             let value = pair.trim_ascii().strip_prefix(self.name.as_bytes())?.strip_prefix(b"=")?;
-            Token::parse(self.kind, str::from_utf8(value).ok()?)
-        })
+            Token::parse(self.kind, str::from_utf8(value).ok()?.trim_matches('"'))
+        });
+        tokens.take(MAX_OF_ONE_NAME).collect()
     }
 
     fn header(&self, value: &str, seconds: i64) -> SetCookie {

@@ -16,6 +16,7 @@ use crate::{
     error::{Error, Result},
     service::{Caller, Reader},
     token::{Token, TokenKind},
+    typed::trim,
 };
 
 const MAX_BODY: usize = 64 * 1024;
@@ -52,11 +53,9 @@ impl<T: DeserializeOwned> FromRequest<App> for Body<T> {
 /// Takes the body in before any answer. One that is left unread makes hyper drop the connection without
 /// saying so, which would fail the client's next request.
 pub async fn receive(request: &mut Request) -> Result<()> {
-    if !request.method().is_safe() {
-        let slow = |_| Error::invalid("the body", "did not arrive within 10 seconds");
-        let reading = read(std::mem::take(request.body_mut()));
-        *request.body_mut() = tokio::time::timeout(BODY_WITHIN, reading).await.map_err(slow)??.into();
-    }
+    let slow = |_| Error::invalid("the body", "did not arrive within 10 seconds");
+    let reading = read(std::mem::take(request.body_mut()));
+    *request.body_mut() = tokio::time::timeout(BODY_WITHIN, reading).await.map_err(slow)??.into();
     Ok(())
 }
 
@@ -101,9 +100,7 @@ impl FromRequestParts<App> for Caller {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
-        app.service
-            .authenticate(&app.cookies.session_token(&parts.headers).ok_or(Error::Unauthenticated)?)
-            .await
+        app.service.authenticate(&app.cookies.session_tokens(&parts.headers)).await
     }
 }
 
@@ -117,16 +114,16 @@ impl FromRequestParts<App> for Reader {
 }
 
 pub fn handle(typed: &str) -> Result<Handle> {
-    Handle::parse(typed).map_err(|cause| Error::invalid("handle", cause))
+    Handle::parse(trim(typed)).map_err(|cause| Error::invalid("handle", cause))
 }
 
 pub fn name(typed: &str) -> Result<Name> {
-    Name::parse(typed).map_err(|cause| Error::invalid("name", cause))
+    Name::parse(trim(typed)).map_err(|cause| Error::invalid("name", cause))
 }
 
 /// A blank name is none: refusing it would leave a passkey on the device that leads nowhere.
 pub fn optional_name(typed: Option<&str>) -> Result<Option<Name>> {
-    typed.filter(|typed| Name::parse(typed) != Err(InvalidText::Empty)).map(name).transpose()
+    typed.filter(|typed| Name::parse(trim(typed)) != Err(InvalidText::Empty)).map(name).transpose()
 }
 
 pub fn page_size(limit: Option<u64>) -> Result<u64> {

@@ -8,9 +8,10 @@ use axum::{
     middleware::Next,
     response::{IntoResponse, Response},
 };
+use hyper::body::Body as _;
 use tracing::Instrument;
 
-use super::{App, extract, html, problem::Problem, source};
+use super::{App, api::forward_auth, extract, html, problem::Problem, source};
 use crate::error::{Error, Result};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -21,15 +22,18 @@ pub async fn handle(State(app): State<App>, mut request: Request, next: Next) ->
     let matched = request.extensions().get::<MatchedPath>().cloned();
     let (route, method) = (matched.as_ref().map_or("none", MatchedPath::as_str), label(request.method()));
 
-    let (wants_page, is_routine) =
-        (wants_page(&request), request.method().is_safe() || route.ends_with("/options"));
+    // Forward auth is asked about other sites' requests, whose methods, origins and bodies are not for us.
+    let is_for_us = !forward_auth::serves(route);
+    let changes = is_for_us && !request.method().is_safe();
+    let (wants_page, is_routine) = (wants_page(&request), !changes || route.ends_with("/options"));
 
-    let received = extract::receive(&mut request).await;
-    let is_cut_short = received.is_err();
-    let mut response = match received.and_then(|()| admit(&app, &request, route)) {
-        Ok(()) => next.run(request).instrument(tracing::error_span!("request", id)).await,
-        Err(refusal) => refusal.into_response(),
-    };
+    let received = if changes { extract::receive(&mut request).await } else { Ok(()) };
+    let is_cut_short = received.is_err() || !(changes || request.body().is_end_stream());
+    let mut response =
+        match received.and_then(|()| if changes { admit(&app, &request, route) } else { Ok(()) }) {
+            Ok(()) => next.run(request).instrument(tracing::error_span!("request", id)).await,
+            Err(refusal) => refusal.into_response(),
+        };
 
     if let Some(problem) = response.extensions().get::<Problem>().filter(|_| wants_page) {
         response = (response.status(), html::mishap(app.product(), problem)).into_response();
@@ -56,21 +60,18 @@ pub async fn handle(State(app): State<App>, mut request: Request, next: Next) ->
     response
 }
 
+/// For a request that may change something.
 fn admit(app: &App, request: &Request, route: &str) -> Result<()> {
     let listed =
         |origin: &HeaderValue| origin.to_str().is_ok_and(|origin| app.service.party.origins.lists(origin));
-    if !request.method().is_safe() && !request.headers().get_all(header::ORIGIN).iter().all(listed) {
+    if !request.headers().get_all(header::ORIGIN).iter().all(listed) {
         let home = &app.service.party.origins.home;
         return Err(Error::Forbidden(format!(
             "the request's origin is not a listed one; open {home} instead"
         )));
     }
     let Some(limits) = &app.limits else { return Ok(()) };
-    limits.check(
-        request.method(),
-        route,
-        source::address(request.extensions(), request.headers(), &app.proxies),
-    )
+    limits.check(route, source::address(request.extensions(), request.headers(), &app.proxies))
 }
 
 fn wants_page(request: &Request) -> bool {

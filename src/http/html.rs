@@ -9,7 +9,7 @@ use keyledger_projections::Passkey;
 use maud::{DOCTYPE, Markup, html};
 
 use super::{Site, problem::Problem};
-use crate::{moment, service::Page, store::TimelineEntry};
+use crate::{service::Page, store::TimelineEntry, typed::moment};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
                       form-action 'self'; base-uri 'none'; frame-ancestors 'none'";

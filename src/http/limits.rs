@@ -7,7 +7,6 @@ use std::{
     num::NonZeroU32,
 };
 
-use axum::http::Method;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter, clock::Clock};
 
 use crate::error::{Error, Result};
@@ -39,9 +38,8 @@ impl Limits {
         }
     }
 
-    pub fn check(&self, method: &Method, route: &str, source: IpAddr) -> Result<()> {
+    pub fn check(&self, route: &str, source: IpAddr) -> Result<()> {
         let limiter = match route {
-            _ if method.is_safe() => return Ok(()),
             // A host app makes these calls for all its customers, from one address.
             "/v1/session/token" | "/v1/signup/tickets" | "/v1/customers/{id}/sessions" => return Ok(()),
             "/v1/recovery" => &self.recovery,

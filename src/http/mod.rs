@@ -8,21 +8,25 @@ mod cors;
 mod extract;
 mod front;
 mod html;
+mod idle;
 mod limits;
 pub mod listener;
 mod openapi;
 mod pages;
 mod problem;
+mod return_to;
 mod source;
 
 use std::sync::Arc;
 
 use axum::{Router, middleware};
 use ipnet::IpNet;
+use tower_http::cors::CorsLayer;
 use utoipa_axum::router::OpenApiRouter;
 
 use self::{cookies::Cookies, limits::Limits};
 use crate::{
+    passkeys::apps::NativeApps,
     service::Service,
     settings::{Settings, Switch},
 };
@@ -30,17 +34,21 @@ use crate::{
 pub struct Site {
     service: Arc<Service>,
     cookies: Cookies,
+    cors: CorsLayer,
     limits: Option<Limits>,
     proxies: Vec<IpNet>,
+    native_apps: NativeApps,
 }
 
 type App = Arc<Site>;
 
-pub fn router(service: Arc<Service>, settings: &Settings) -> Router {
+pub fn router(service: Arc<Service>, settings: &Settings, native_apps: NativeApps) -> Router {
     let site = Arc::new(Site {
         cookies: Cookies::new(&service, settings.cookie_domain.as_deref()),
+        cors: cors::layer(service.party.origins.clone()),
         limits: (settings.rate_limit == Switch::On).then(Limits::new),
         proxies: settings.trusted_proxy.clone(),
+        native_apps,
         service,
     });
     let routes: Router<App> = routes().into();
@@ -48,7 +56,7 @@ pub fn router(service: Arc<Service>, settings: &Settings) -> Router {
         .fallback(problem::no_route)
         .method_not_allowed_fallback(problem::wrong_method)
         .layer(middleware::from_fn_with_state(site.clone(), front::handle))
-        .layer(cors::layer(site.service.party.origins.clone()))
+        .layer(middleware::from_fn_with_state(site.clone(), cors::handle))
         .with_state(site)
 }
 

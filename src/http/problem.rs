@@ -100,6 +100,7 @@ impl From<Error> for Problem {
         let told = |code| Self::new(code, sentence(&error));
         match error {
             Error::Refused(refusal) => refused(refusal),
+            Error::MalformedCode(refusal, _) => told(refused(refusal).code),
             Error::StaffRefused(staff::Refusal::Unknown) | Error::Unauthenticated => {
                 Self::new(Code::Unauthenticated, SIGN_IN)
             }

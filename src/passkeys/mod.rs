@@ -1,11 +1,15 @@
 //! WebAuthn: the options that we give, and the checks on what comes back.
 
 mod answer;
+pub mod apps;
 mod assertion;
 mod ceremony;
+mod client_data;
 mod enrollment;
+mod integers;
 mod options;
 mod origins;
+mod public_key;
 
 pub use answer::Answer;
 pub use assertion::Assertion;

@@ -5,7 +5,11 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Ceremony, RelyingParty, ceremony::LIFETIME, enrollment::ALGORITHMS};
+use super::{
+    Ceremony, RelyingParty,
+    ceremony::LIFETIME,
+    public_key::{EDDSA, ES256, RS256},
+};
 use crate::{
     encoding::base64url,
     error::Result,
@@ -34,7 +38,7 @@ impl RelyingParty {
             "rp": { "id": self.origins.rp_id, "name": self.name },
             "user": { "id": base64url(user), "name": name, "displayName": name },
             "challenge": base64url(ceremony.nonce.bytes),
-            "pubKeyCredParams": ALGORITHMS.map(|algorithm| json!({ "type": "public-key", "alg": algorithm as i32 })),
+            "pubKeyCredParams": ([ES256, EDDSA, RS256].map(|algorithm| json!({ "type": "public-key", "alg": algorithm }))),
             "timeout": LIFETIME.as_millis(),
             "excludeCredentials": descriptors(exclude),
             "authenticatorSelection": {

@@ -5,7 +5,10 @@ use std::str::FromStr;
 use url::{Host, Url};
 use webauthn_rs_core::proto::origin::origins_match;
 
-use crate::error::{Error, Result};
+use crate::{
+    encoding::{base64url, from_any_base64},
+    error::{Error, Result},
+};
 
 const ANDROID: &str = "android:apk-key-hash:";
 
@@ -27,10 +30,12 @@ impl FromStr for Origin {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         const FORM: &str = "an origin is a scheme and a host with no path, such as https://login.example.com";
+        if let Some(hash) = text.trim().strip_prefix(ANDROID) {
+            return Url::parse(&android_origin(hash)?).map(Self).map_err(|_| FORM);
+        }
         let url = Url::parse(text.trim()).map_err(|_| FORM)?;
         let local = url.domain().is_some_and(|host| is_within(host, "localhost"));
         match (url.scheme(), url.host()) {
-            _ if url.as_str().starts_with(ANDROID) => Ok(Self(url)),
             ("http" | "https", Some(Host::Ipv4(_) | Host::Ipv6(_))) => {
                 Err("passkeys don't work on an IP address; use a name, such as localhost")
             }
@@ -99,14 +104,42 @@ impl Origins {
         }
     }
 
-    /// Whether a ceremony may have run there: neither a subdomain nor another port will do.
-    pub(super) fn admits(&self, origin: &Url) -> bool {
-        self.all.iter().any(|listed| origins_match(false, false, origin, listed))
+    /// The listed origin that client data names. Neither a subdomain nor another port will do.
+    pub(super) fn admitted(&self, origin: &str) -> Option<&Url> {
+        let origin = match origin.strip_prefix(ANDROID) {
+            Some(hash) => Url::parse(&android_origin(hash).ok()?),
+            None => Url::parse(origin),
+        };
+        let origin = origin.ok()?;
+        self.all.iter().find(|listed| origins_match(false, false, &origin, listed))
+    }
+
+    /// Of the Android apps' signing certificates, as `keytool` prints them.
+    pub(super) fn android_fingerprints(&self) -> Vec<String> {
+        let hashes = self.all.iter().filter_map(|url| from_any_base64(url.as_str().strip_prefix(ANDROID)?));
+        let pairs = |hash: Vec<u8>| hash.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>();
+        hashes.filter(|hash| hash.len() == 32).map(|hash| pairs(hash).join(":")).collect()
     }
 
     pub(super) fn urls(&self) -> Vec<Url> {
         self.all.clone()
     }
+}
+
+/// As Android writes it, in base64url. `keytool` and `apksigner` print the hash in hex, and some apps
+/// use the other base64.
+fn android_origin(hash: &str) -> Result<String, &'static str> {
+    let hash = hash.trim().trim_start_matches("SHA256:").trim_start_matches("SHA-256:");
+    let digits: String = hash.chars().filter(|c| *c != ':' && !c.is_whitespace()).collect();
+    let plain = match hex::decode(&digits) {
+        Ok(bytes) if bytes.len() == 32 => base64url(bytes),
+        Ok(bytes) if bytes.len() == 20 => return Err("that is the SHA1 fingerprint; give the SHA256 one"),
+        _ if hash.contains(':') || digits.is_empty() => {
+            return Err("an Android origin ends with a SHA256 fingerprint: 32 bytes, in hex or base64");
+        }
+        _ => from_any_base64(hash).map_or(digits, base64url),
+    };
+    Ok(format!("{ANDROID}{plain}"))
 }
 
 /// In lower case and Punycode, as browsers compare it.
@@ -147,8 +180,27 @@ mod tests {
             "http://example.com",
             "https://127.0.0.1",
             "https://a.example/login",
+            "android:apk-key-hash:",
+            "android:apk-key-hash:AB:CD",
+            &format!("android:apk-key-hash:{}", ["AB"; 20].join(":")),
         ] {
             assert!(text.parse::<Origin>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn an_android_certificate_is_the_same_however_it_is_written() {
+        let (keytool, url_safe) = (["FB"; 32].join(":"), base64url([0xFB; 32]));
+        let standard = url_safe.replace('-', "+").replace('_', "/") + "=";
+        let forms = [&keytool, &format!("SHA256: {keytool}"), &"fb".repeat(32), &url_safe, &standard];
+        for form in forms {
+            let origins = origins(&[&format!("{ANDROID}{form}")], None).unwrap();
+            assert_eq!(origins.android_fingerprints(), [keytool.as_str()]);
+            assert!(
+                forms.iter().all(|sent| origins.admitted(&format!("{ANDROID}{sent}")).is_some()),
+                "{form}"
+            );
+            assert!(origins.admitted(&format!("{ANDROID}{}", base64url([0xFA; 32]))).is_none());
         }
     }
 

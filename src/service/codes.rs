@@ -15,6 +15,7 @@ use crate::{
     error::{Error, Result},
     store::Change,
     token::{Token, TokenKind, TokenSecret},
+    typed::{Malformed, TypedCode, TypedHandle},
 };
 
 const LOOK_FOR_COMMIT: Duration = Duration::from_secs(5);
@@ -33,18 +34,28 @@ impl Service {
     pub async fn confirm_codes(
         &self,
         caller: &Caller,
-        typed: BackupCode,
+        typed: TypedCode,
         accepted: bool,
         source: Context,
     ) -> Result<Account> {
         caller.scope.require_management()?;
-        let code = self.identify(&self.hasher.customers, Some(&caller.stream.record), typed).await?;
+        let code = self.identify(&self.hasher.customers, Some(&caller.stream.record), typed.code).await?;
         let action = Action::ConfirmCodes { code, accepted_statement: accepted.then_some(STATEMENT_VERSION) };
-        self.act(caller, action, Change::from(source)).await
+        self.act(caller, action, Change::from(source)).await.map_err(|error| explained(error, typed.flaw))
     }
 
-    /// Every refusal costs one look-up and one hash, and is recorded only after the answer.
-    pub async fn redeem_code(&self, handle: &Handle, typed: BackupCode, source: Context) -> Result<Opened> {
+    pub async fn redeem_code(
+        &self,
+        handle: &TypedHandle,
+        typed: TypedCode,
+        source: Context,
+    ) -> Result<Opened> {
+        let handle = self.store.first_claimed(handle.spellings()).await?.unwrap_or(handle.exact());
+        self.redeem(handle, typed.code, source).await.map_err(|error| explained(error, typed.flaw))
+    }
+
+    /// Every refusal costs the same look-ups and one hash, and is recorded only after the answer.
+    async fn redeem(&self, handle: &Handle, typed: BackupCode, source: Context) -> Result<Opened> {
         let stream = self.store.find_by_handle(handle).await?;
         let code = self
             .identify(&self.hasher.strangers, stream.as_ref().map(|stream| &stream.record), typed)
@@ -71,7 +82,7 @@ impl Service {
             if let Ok(loaded) = self.store.load::<CustomerRecord>(stream).await
                 && let Some(Recovery { session, .. }) = loaded.record.customer.recovery()
                 && let token = (Token { kind: TokenKind::Session, stream, session, secret: secret.clone() })
-                && let Ok(caller) = self.authenticate(&token).await
+                && let Ok(caller) = self.authenticate(std::slice::from_ref(&token)).await
             {
                 return Opened { token, scope: caller.scope, account: caller.stream.account() };
             }
@@ -94,5 +105,14 @@ impl Service {
             pool.find(&self.store.keys, record.and_then(|record| record.codes.as_ref()), typed).await?;
         let batch = record.and_then(|record| record.customer.batch());
         Ok(batch.zip(index).map(|(batch, index)| CodeRef { batch: batch.number, index }))
+    }
+}
+
+fn explained(error: Error, flaw: Option<Malformed>) -> Error {
+    match (error, flaw) {
+        (Error::Refused(refusal @ (Refusal::Code(_) | Refusal::CodeMismatch)), Some(flaw)) => {
+            Error::MalformedCode(refusal, flaw)
+        }
+        (error, _) => error,
     }
 }

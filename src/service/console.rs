@@ -106,15 +106,17 @@ impl Service {
         Ok(committed.token(TokenKind::Console, grant)?.1)
     }
 
-    pub async fn authenticate_staff(&self, token: &Token) -> Result<Member> {
-        let (stored, stream) =
-            self.store.session::<StaffRecord>(token).await?.ok_or(Error::Unauthenticated)?;
-        let now = self.store.now();
-        if !self.is_current(stored, Scope::Full, now) || stream.record.staff.role().is_err() {
-            return Err(Error::Unauthenticated);
+    /// By the first of these tokens whose session is live.
+    pub async fn authenticate_staff(&self, tokens: &[Token]) -> Result<Member> {
+        for token in tokens {
+            let Some((stored, stream)) = self.store.session::<StaffRecord>(token).await? else { continue };
+            let now = self.store.now();
+            if self.is_current(stored, Scope::Full, now) && stream.record.staff.role().is_ok() {
+                self.touch::<StaffRecord>(token, stored, now).await;
+                return Ok(Member { reader: Reader { stream }, session: stored.session.id });
+            }
         }
-        self.touch::<StaffRecord>(token, stored, now).await;
-        Ok(Member { reader: Reader { stream }, session: stored.session.id })
+        Err(Error::Unauthenticated)
     }
 
     pub async fn sign_out_staff(&self, member: &Member) -> Result<()> {

@@ -1,7 +1,7 @@
 //! What the command line and housekeeping may do. None of it lets anyone into an account.
 
 use keyledger_aggregates::{
-    CustomerId, Handle, Name, SessionId, StaffId,
+    CustomerId, Name, SessionId, StaffId,
     customer::{self, Actor},
     staff::{self, Role},
 };
@@ -14,6 +14,7 @@ use crate::{
     keys::Purpose,
     store::{Change, Store, Stream},
     token::{Token, TokenKind, TokenSecret},
+    typed::{TypedHandle, trim},
 };
 
 pub async fn create_token(store: &Store, role: Role, name: Name) -> Result<Token> {
@@ -69,14 +70,21 @@ pub async fn command(store: &Store, id: CustomerId, by: Actor, action: customer:
 /// An id, or a handle: of the open account that has it, or else of the one closed account that had it.
 /// With it come the other accounts that have had the handle.
 pub async fn find_customer(store: &Store, text: &str) -> Result<(CustomerId, Vec<CustomerId>)> {
-    if let Ok(id @ CustomerId(stream)) = text.parse()
+    if let Ok(id @ CustomerId(stream)) = trim(text).parse()
         && store.load::<CustomerRecord>(stream).await?.exists()
     {
         return Ok((id, vec![]));
     }
-    let handle = Handle::parse(text).map_err(|cause| Error::invalid("a handle", cause))?;
-    let ever = store.ever_called(&handle).await?;
-    match (store.find_by_handle(&handle).await?, &ever[..]) {
+    let typed = TypedHandle::read(text).map_err(|cause| Error::invalid("a handle", cause))?;
+    let (mut handle, mut ever) = (typed.exact(), vec![]);
+    for spelling in typed.spellings() {
+        ever = store.ever_called(spelling).await?;
+        if !ever.is_empty() {
+            handle = spelling;
+            break;
+        }
+    }
+    match (store.find_by_handle(handle).await?, &ever[..]) {
         (Some(open), _) => Ok((CustomerId(open.id), ever.into_iter().filter(|id| id.0 != open.id).collect())),
         (None, []) => Err(Error::NotFound(format!("no customer has the id or handle {:?}", handle.as_str()))),
         (None, [only]) => Ok((*only, vec![])),

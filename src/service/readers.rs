@@ -13,6 +13,7 @@ use crate::{
     keys::Purpose,
     store::{Change, Listed, Stream, TimelineEntry},
     token::Token,
+    typed::{TypedHandle, trim},
 };
 
 /// An API token, or a member of staff, that has not been revoked.
@@ -88,6 +89,7 @@ impl Service {
         limit: u64,
     ) -> Result<Page<Listed>> {
         reader.require(Power::Account)?;
+        let text = trim(text);
         if let Ok(CustomerId(id)) = text.parse()
             && let stream = self.store.load::<CustomerRecord>(id).await?
             && stream.exists()
@@ -96,9 +98,19 @@ impl Service {
             let (handle, status) = (account.handle.unwrap_or_default(), account.status.as_str().to_owned());
             return Ok(Page { rows: vec![Listed { id: id.to_string(), handle, status }], next: None });
         }
-        let prefix = (!text.trim().is_empty()).then(|| Handle::parse(text)).transpose();
-        let prefix = prefix.map_err(|cause| Error::invalid("the search", cause))?;
+        let prefix = if text.is_empty() { None } else { Some(self.listed_spelling(text).await?) };
         Ok(Page::of(self.store.search(prefix.as_ref(), after, limit + 1).await?, limit, |row| row.id.clone()))
+    }
+
+    /// The first reading of `text` that some handle begins with, or else the exact one.
+    async fn listed_spelling(&self, text: &str) -> Result<Handle> {
+        let typed = TypedHandle::read(text).map_err(|cause| Error::invalid("the search", cause))?;
+        for spelling in typed.spellings() {
+            if !self.store.search(Some(spelling), None, 1).await?.is_empty() {
+                return Ok(spelling.clone());
+            }
+        }
+        Ok(typed.exact().clone())
     }
 
     pub async fn own_timeline(

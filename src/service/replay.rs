@@ -9,8 +9,8 @@ use utoipa::ToSchema;
 use crate::{
     audit::DetailsCheck,
     error::{Error, Result},
-    moment,
     store::{Store, Stream, TimelineEntry},
+    typed::moment,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -73,13 +73,16 @@ impl Caller {
 }
 
 impl Service {
-    pub async fn authenticate(&self, token: &Token) -> Result<Caller> {
-        let (stored, stream) =
-            self.store.session::<CustomerRecord>(token).await?.ok_or(Error::Unauthenticated)?;
-        let at = self.store.now();
-        let scope = self.live_scope(&stream, stored, at).ok_or(Error::Unauthenticated)?;
-        self.touch::<CustomerRecord>(token, stored, at).await;
-        Ok(Caller { stream, session: stored.session, scope, at })
+    /// By the first of these tokens whose session is live.
+    pub async fn authenticate(&self, tokens: &[Token]) -> Result<Caller> {
+        for token in tokens {
+            let Some((stored, stream)) = self.store.session::<CustomerRecord>(token).await? else { continue };
+            let at = self.store.now();
+            let Some(scope) = self.live_scope(&stream, stored, at) else { continue };
+            self.touch::<CustomerRecord>(token, stored, at).await;
+            return Ok(Caller { stream, session: stored.session, scope, at });
+        }
+        Err(Error::Unauthenticated)
     }
 
     fn live_scope(

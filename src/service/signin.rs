@@ -25,13 +25,8 @@ impl Service {
         self.party.request_options(&self.store.keys, &ceremony, &caller.credential_ids(allowed))
     }
 
-    /// `token` matters only to a step-up, whose session it must be.
-    pub async fn sign_in(
-        &self,
-        answered: &Answered,
-        token: Option<&Token>,
-        source: Context,
-    ) -> Result<Opened> {
+    /// `tokens` matter only to a step-up, whose session must be among them.
+    pub async fn sign_in(&self, answered: &Answered, tokens: &[Token], source: Context) -> Result<Opened> {
         let attempt = async {
             let ceremony = Ceremony::resume(&self.store.keys, &answered.ceremony, self.store.now())?;
             match ceremony.subject {
@@ -47,8 +42,14 @@ impl Service {
                     };
                     self.admit(&stream, None, &ceremony, &assertion, source).await
                 }
-                Subject::StepUp(..) => {
-                    let caller = self.authenticate(token.ok_or(Ceremony::MISMATCH)?).await?;
+                Subject::StepUp(customer, session) => {
+                    let mut tokens = tokens.to_vec();
+                    tokens.sort_by_key(|token| (token.stream, token.session) != (customer.0, session));
+                    let caller = if tokens.is_empty() {
+                        Err(Ceremony::MISMATCH)
+                    } else {
+                        self.authenticate(&tokens).await
+                    }?;
                     let ceremony = ceremony.require(Subject::StepUp(caller.id(), caller.session.id))?;
                     let assertion = Assertion::decode(&answered.credential)?;
                     self.admit(&caller.stream, Some(&caller), &ceremony, &assertion, source).await

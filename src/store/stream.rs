@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::{
     Store,
-    db::{Value, row},
+    db::{Type, Value, row},
     finder::{ClaimRow, LookUp},
     projected::{credential_claim, handle_claim},
     record::{Chain, Flaw, Record},
@@ -112,6 +112,16 @@ impl Store {
         let key = handle.key();
         let found = self.find::<CustomerRecord>(&self.finder.handles, handle_claim(handle)).await?;
         Ok(found.filter(|stream| stream.record.lookups().handle.is_some_and(|own| own.key() == key)))
+    }
+
+    /// The first of these that an open account has. One query answers, whichever it is.
+    pub async fn first_claimed<'a>(&self, handles: &'a [Handle]) -> Result<Option<&'a Handle>> {
+        let claims: Vec<_> = handles.iter().map(|handle| row![handle_claim(handle)]).collect();
+        let claims: Vec<_> = claims.iter().map(Vec::as_slice).collect();
+        let sql = "SELECT f.stream_id FROM given LEFT JOIN handle_claims f ON f.claim = given.claim ORDER BY given.n";
+        let owners: Vec<(Option<String>,)> =
+            self.db.all_given(sql, &[("claim", Type::Bytes)], &claims).await?;
+        Ok(handles.iter().zip(owners).find_map(|(handle, (owner,))| owner.map(|_| handle)))
     }
 
     pub async fn find_by_credential<P: Projection>(&self, id: &str) -> Result<Option<Stream<P>>> {

@@ -3,11 +3,15 @@
 
 mod receiver;
 
-use std::time::{Duration, Instant};
+use std::{
+    pin::pin,
+    time::{Duration, Instant},
+};
 
 use keyledger_aggregates::customer::Event;
 pub use receiver::{Receiver, choose_tls_provider};
-use tokio::time::sleep;
+use reqwest::StatusCode;
+use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -19,9 +23,12 @@ const PAGE: u64 = 100;
 const POLL_EVERY: Duration = Duration::from_millis(400);
 const BEAT_EVERY: Duration = Duration::from_secs(2);
 /// Longer than a living holder can be silent.
-const TAKE_OVER_AFTER: Duration = receiver::ANSWER_WITHIN.saturating_add(Duration::from_secs(5));
+const TAKE_OVER_AFTER: Duration = Duration::from_secs(15);
 const FIRST_BACK_OFF: Duration = Duration::from_secs(2);
 const MAX_BACK_OFF: Duration = Duration::from_secs(300);
+
+const GONE: &str = "the webhook receiver answered 410 Gone, so your app hears of no event; they are kept, and \
+                    will be sent once it takes them or --webhook-url is changed";
 
 pub struct Webhooks {
     pub receiver: Receiver,
@@ -74,12 +81,23 @@ impl Webhooks {
             turn.pause(Duration::ZERO).await?;
             metrics::gauge!("keyledger_webhook_lag_seconds")
                 .set(turn.store.now().duration_since(at).as_secs_f64().max(0.0));
-            let Err(error) = self.receiver.deliver(position, event, turn.store.now()).await else {
-                return Ok(());
-            };
+            let answer = turn.keep_during(self.receiver.deliver(position, event, turn.store.now())).await?;
+            let asked =
+                answer.as_ref().ok().and_then(|answer| receiver::retry_after(answer, turn.store.now()));
+            let wait = asked.unwrap_or(back_off);
+            let retry_in = wait.as_secs();
+            match answer.map(|answer| answer.status()) {
+                Ok(status) if status.is_success() => return Ok(()),
+                // The specification would have us stop, but these carry customers' security notices.
+                Ok(StatusCode::GONE) => {
+                    metrics::counter!("keyledger_webhook_gone_total").increment(1);
+                    tracing::error!(position, retry_in, "{GONE}");
+                }
+                Ok(status) => tracing::warn!(%status, position, retry_in, "a webhook was not delivered"),
+                Err(error) => tracing::warn!(%error, position, retry_in, "a webhook was not delivered"),
+            }
             metrics::counter!("keyledger_webhook_failures_total").increment(1);
-            tracing::warn!(%error, position, retry_in = back_off.as_secs(), "a webhook was not delivered");
-            turn.pause(back_off).await?;
+            turn.pause(wait).await?;
             back_off = MAX_BACK_OFF.min(back_off * 2);
         }
     }
@@ -118,6 +136,16 @@ impl<'a> Turn<'a> {
             }
             let Some(left) = end.checked_duration_since(Instant::now()) else { return Ok(()) };
             sleep(left.min(POLL_EVERY)).await;
+        }
+    }
+
+    async fn keep_during<T>(&mut self, work: impl Future<Output = T>) -> Result<T> {
+        let mut work = pin!(work);
+        loop {
+            match timeout(BEAT_EVERY, &mut work).await {
+                Ok(done) => return Ok(done),
+                Err(_) => self.beat().await?,
+            }
         }
     }
 

@@ -1,13 +1,13 @@
 //! One delivery, to the Standard Webhooks specification.
 
-use std::time::Duration;
+use std::{net::IpAddr, time::Duration};
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use jiff::Timestamp;
-use reqwest::{Client, redirect};
+use jiff::{Timestamp, fmt::rfc2822::DateTimeParser};
+use reqwest::{Client, Response, header::RETRY_AFTER, redirect};
 use serde_json::{Map, Value, json};
 use standardwebhooks::Webhook;
-use url::Url;
+use url::{Host, Url};
 
 use crate::{
     error::{Doing, Error, Result},
@@ -15,13 +15,16 @@ use crate::{
     store::StoredEvent,
 };
 
-pub(super) const ANSWER_WITHIN: Duration = Duration::from_secs(10);
+/// The specification advises 15 to 30 seconds.
+const ANSWER_WITHIN: Duration = Duration::from_secs(20);
+const MAX_RETRY_AFTER_SECONDS: f64 = 3600.0;
 const SECRET: &str = "KEYLEDGER_WEBHOOK_SECRET";
 const MIN_SECRET_BYTES: usize = 24;
 
 pub struct Receiver {
     url: Url,
-    signer: Webhook,
+    /// Several while a secret is being replaced.
+    signers: Vec<Webhook>,
     client: Client,
 }
 
@@ -30,10 +33,8 @@ impl Receiver {
         let url = Url::parse(url.trim()).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url =
             url.ok_or_else(|| Error::invalid("--webhook-url", "must be an http:// or https:// address"))?;
-        let secret = secret_variable(SECRET)
-            .and_then(|text| STANDARD.decode(text.strip_prefix("whsec_").unwrap_or(&text)).ok());
-        let secret = secret.filter(|bytes| bytes.len() >= MIN_SECRET_BYTES).ok_or_else(|| {
-            Error::invalid(SECRET, "must be set for webhooks, to whsec_ and 24 or more bytes in base64: whsec_$(openssl rand -base64 32)")
+        let signers = signers(&secret_variable(SECRET).unwrap_or_default()).ok_or_else(|| {
+            Error::invalid(SECRET, "must be set for webhooks, to whsec_ and 24 or more bytes in base64: whsec_$(openssl rand -base64 32). Put a space between several")
         })?;
 
         choose_tls_provider();
@@ -43,30 +44,62 @@ impl Receiver {
             .user_agent("keyledger");
         // Plain HTTP must also work on a machine that has no root certificates.
         let client = if url.scheme() == "http" { client.tls_certs_only([]) } else { client };
-        Ok(Self {
-            url,
-            signer: Webhook::from_bytes(secret).doing("use the webhook secret")?,
-            client: client.build().doing("prepare webhooks")?,
-        })
+        // A proxy would take it to its own machine.
+        let client = if is_loopback(&url) { client.no_proxy() } else { client };
+        Ok(Self { url, signers, client: client.build().doing("prepare webhooks")? })
     }
 
-    pub(super) async fn deliver(&self, position: u64, event: &StoredEvent, now: Timestamp) -> Result<()> {
+    pub(super) async fn deliver(
+        &self,
+        position: u64,
+        event: &StoredEvent,
+        now: Timestamp,
+    ) -> Result<Response> {
         // The hash, and not the position, which a restored log would give to another event.
         let (id, body) = (format!("evt_{}", hex::encode(event.hash())), body(position, event)?);
-        let signature = self.signer.sign(&id, now.as_second(), body.as_bytes()).doing("sign a webhook")?;
+        let signatures = self.signers.iter().map(|signer| signer.sign(&id, now.as_second(), body.as_bytes()));
+        let signatures = signatures.collect::<Result<Vec<_>, _>>().doing("sign a webhook")?;
         let request = self
             .client
             .post(self.url.clone())
             .header("content-type", "application/json")
-            .header("webhook-id", id);
-        let request =
-            request.header("webhook-timestamp", now.as_second()).header("webhook-signature", signature);
+            .header("webhook-id", id)
+            .header("webhook-timestamp", now.as_second())
+            .header("webhook-signature", signatures.join(" "));
         // The address may hold a secret, so the error goes without it.
-        let sent = request.body(body).send().await.map_err(|error| root_cause(&error.without_url()));
-        match sent.doing("reach the receiver")?.status() {
-            status if status.is_success() => Ok(()),
-            status => Err(Error::Failed(format!("the receiver answered {status}"))),
-        }
+        request
+            .body(body)
+            .send()
+            .await
+            .map_err(|error| root_cause(&error.without_url()))
+            .doing("reach the receiver")
+    }
+}
+
+/// How long the receiver asks us to wait, in seconds or until a date.
+pub(super) fn retry_after(response: &Response, now: Timestamp) -> Option<Duration> {
+    let text = response.headers().get(RETRY_AFTER)?.to_str().ok()?.trim();
+    let until = || Some(DateTimeParser::new().parse_timestamp(text).ok()?.duration_since(now).as_secs_f64());
+    let seconds = text.parse().ok().filter(|seconds: &f64| seconds.is_finite()).or_else(until)?;
+    Some(Duration::from_secs_f64(seconds.clamp(1.0, MAX_RETRY_AFTER_SECONDS)))
+}
+
+fn signers(secrets: &str) -> Option<Vec<Webhook>> {
+    let signer = |text: &str| {
+        let bytes = STANDARD.decode(text.strip_prefix("whsec_").unwrap_or(text)).ok()?;
+        (bytes.len() >= MIN_SECRET_BYTES).then(|| Webhook::from_bytes(bytes).ok())?
+    };
+    let each = secrets.split(|c: char| c == ',' || c.is_whitespace()).filter(|text| !text.is_empty());
+    each.map(signer).collect::<Option<Vec<_>>>().filter(|signers| !signers.is_empty())
+}
+
+fn is_loopback(url: &Url) -> bool {
+    let is_own = |address: IpAddr| address.to_canonical().is_loopback() || address.is_unspecified();
+    match url.host() {
+        Some(Host::Domain(name)) => name.trim_end_matches('.').rsplit('.').next() == Some("localhost"),
+        Some(Host::Ipv4(address)) => is_own(address.into()),
+        Some(Host::Ipv6(address)) => is_own(address.into()),
+        None => false,
     }
 }
 

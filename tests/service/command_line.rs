@@ -25,7 +25,7 @@ async fn replay_takes_a_handle_and_says_which_moment_it_used(backend: Backend) {
     assert_eq!((then["sequence"].as_u64(), list(&then["events"]).len()), (Some(3), 3));
     assert_eq!(then["account"]["status"], "pending");
 
-    app.cli(&["replay", "ada", "--at", "03/04/2026"]).fails(2, "2026-03-01 14:00");
+    app.cli(&["replay", "ada", "--at", "03/04/2026"]).fails(2, "3 April or 4 March");
     assert_eq!(app.cli(&["replay", "nobody"]).fails(1, "no customer").lines().count(), 1);
     app.call("DELETE /v1/account", &ada.token).await.is(204);
     assert!(app.cli(&["replay", "ada"]).ok().contains("Closed the account"));

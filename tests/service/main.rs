@@ -38,6 +38,7 @@ mod readers;
 mod rebuilding;
 mod sessions;
 mod stock_reader;
+mod typing;
 mod upkeep;
 mod verification;
 mod walks;

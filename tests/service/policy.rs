@@ -106,7 +106,7 @@ async fn every_refused_code_gets_the_same_answer_and_is_recorded_within_a_limit(
     app.recover("ada", &ada.codes[0]).await.is(200);
     let unknown = app.recover("nobody", &ada.codes[1]).await.text;
     for _ in 0..12 {
-        assert_eq!(app.recover("ada", "not even a code").await.text, unknown);
+        assert_eq!(app.recover("ada", "0000-0000-0000-0000").await.text, unknown);
     }
     assert_eq!(app.recover("ada", &ada.codes[0]).await.text, unknown);
 

@@ -96,5 +96,5 @@ async fn replay_gives_the_state_at_any_moment_from_the_log_alone(backend: Backen
     assert_eq!(replay("at=2999-01-01T00:00:00+01:00").await.is(200)["account"], recovering);
     assert!(replay("at=2001-01-01").await.refused(404, "not_found").contains("did not exist then"));
     assert!(replay("sequence=8").await.refused(404, "not_found").contains("1 to 7"));
-    assert!(replay("at=03/04/2026").await.refused(400, "invalid_request").contains("2026-03-01"));
+    assert!(replay("at=03/04/2026").await.refused(400, "invalid_request").contains("2026-04-03"));
 }

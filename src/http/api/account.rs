@@ -17,6 +17,7 @@ use crate::{
     },
     passkeys::{Answer, Options},
     service::{Answered, Caller},
+    typed::TypedCode,
 };
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -184,5 +185,5 @@ async fn confirm_codes(
     Body(body): Body<Confirmation>,
 ) -> Result<Json<Account>> {
     let accepted = body.accept_no_recovery == Some(true);
-    app.service.confirm_codes(&caller, BackupCode::typed(&body.code), accepted, source).await.map(Json)
+    app.service.confirm_codes(&caller, TypedCode::read(&body.code), accepted, source).await.map(Json)
 }

@@ -6,7 +6,7 @@ use axum::{
     http::{HeaderMap, StatusCode},
     response::{IntoResponse, Response},
 };
-use keyledger_aggregates::{BackupCode, customer::Scope};
+use keyledger_aggregates::customer::Scope;
 use keyledger_projections::Account;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -21,6 +21,7 @@ use crate::{
     },
     passkeys::{Answer, Options},
     service::{Answered, Caller, Opened},
+    typed::{TypedCode, TypedHandle},
 };
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -110,8 +111,9 @@ async fn signin_options(
     if body.reauth != Some(true) {
         return app.service.signin_options().map(Json);
     }
-    let token = app.cookies.session_token(&headers).ok_or(Error::Unauthenticated)?;
-    app.service.step_up_options(&app.service.authenticate(&token).await?).map(Json)
+    app.service
+        .step_up_options(&app.service.authenticate(&app.cookies.session_tokens(&headers)).await?)
+        .map(Json)
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -132,8 +134,8 @@ async fn sign_in(
     Source(source): Source,
     Body(body): Body<Signin>,
 ) -> Result<Response> {
-    let (Signin { ceremony, credential, bearer }, token) = (body, app.cookies.session_token(&headers));
-    let opened = app.service.sign_in(&Answered { ceremony, credential }, token.as_ref(), source).await?;
+    let (Signin { ceremony, credential, bearer }, tokens) = (body, app.cookies.session_tokens(&headers));
+    let opened = app.service.sign_in(&Answered { ceremony, credential }, &tokens, source).await?;
     Ok(hand_over(&app, opened, bearer))
 }
 
@@ -163,10 +165,8 @@ async fn recover(
             "must be true from another site, where no cookie is kept; the code was not spent",
         ));
     }
-    let opened = app
-        .service
-        .redeem_code(&extract::handle(&body.handle)?, BackupCode::typed(&body.code), source)
-        .await?;
+    let handle = TypedHandle::read(&body.handle).map_err(|cause| Error::invalid("handle", cause))?;
+    let opened = app.service.redeem_code(&handle, TypedCode::read(&body.code), source).await?;
     Ok(hand_over(&app, opened, body.bearer))
 }
 

@@ -14,12 +14,12 @@ use crate::{
         App,
         extract::{self, Id, Params},
     },
-    moment,
     service::{
         Reader,
         replay::{Replay, Until},
     },
     store::Listed,
+    typed::moment,
 };
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -85,7 +85,7 @@ async fn customer_timeline(
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct Moment {
-    /// RFC 3339, `2026-03-01 14:00` (UTC), or a date (the end of that day).
+    /// A date, or a date and a time such as `2026-03-01 14:00` (UTC) or RFC 3339. A day, minute or second means its end.
     pub at: Option<String>,
     /// The last event to apply.
     #[param(minimum = 1)]
@@ -97,7 +97,7 @@ impl Moment {
         match (&self.at, self.sequence) {
             (Some(_), Some(_)) => Err(Error::Invalid("give at or sequence, not both".into())),
             (Some(at), None) => {
-                moment::parse(at).map(Until::Time).map_err(|cause| Error::invalid("at", cause))
+                moment::parse(at).map(Until::Time).map_err(|cause| Error::invalid("at:", cause))
             }
             (None, Some(0)) => Err(Error::invalid("sequence", "counts from 1")),
             (None, sequence) => Ok(sequence.map_or(Until::Now, Until::Sequence)),

@@ -29,7 +29,6 @@ pub fn routes() -> OpenApiRouter<App> {
         .routes(routes!(jwks))
         .routes(routes!(issue_ticket))
         .routes(routes!(end_customer_sessions))
-        .routes(routes!(related_origins))
         .routes(routes!(openapi_document))
 }
 
@@ -102,18 +101,6 @@ async fn end_customer_sessions(
     Id(id): Id<CustomerId>,
 ) -> Result<StatusCode> {
     app.service.end_all_sessions(&reader, id).await.map(|()| StatusCode::NO_CONTENT)
-}
-
-#[derive(Serialize, ToSchema)]
-struct RelatedOrigins {
-    origins: Vec<String>,
-}
-
-/// The origins that may use this RP ID's passkeys
-#[utoipa::path(get, path = "/.well-known/webauthn", tag = "Discovery",
-    responses((status = 200, description = "WebAuthn's related origins", body = RelatedOrigins)))]
-async fn related_origins(State(app): State<App>) -> Json<RelatedOrigins> {
-    Json(RelatedOrigins { origins: app.service.party.origins.web().to_vec() })
 }
 
 /// This document

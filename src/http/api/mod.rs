@@ -3,10 +3,12 @@
 mod account;
 mod admission;
 mod customers;
+pub mod forward_auth;
 mod health;
 mod host;
 mod log;
 mod sessions;
+mod well_known;
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -20,9 +22,11 @@ pub fn routes() -> OpenApiRouter<App> {
     admission::routes()
         .merge(account::routes())
         .merge(sessions::routes())
+        .merge(forward_auth::routes())
         .merge(customers::routes())
         .merge(log::routes())
         .merge(host::routes())
+        .merge(well_known::routes())
         .merge(health::routes())
 }
 

@@ -29,10 +29,10 @@ struct Identity {
 
 /// Check a session
 ///
-/// Only a `full` session gets 200, so checking the status alone is safe.
+/// Only a `full` session gets 200 from a GET. A reverse proxy should ask `/v1/forward-auth` instead.
 #[utoipa::path(get, path = "/v1/session", tag = "Sessions", security(("session" = []), ("cookie" = [])),
     responses((status = 200, description = "Who it is", body = Identity,
-        headers(("Keyledger-Customer-Id" = String, description = "The customer id again, for a proxy's forward auth")))))]
+        headers(("Keyledger-Customer-Id" = String, description = "The customer id again")))))]
 async fn check_session(caller: Caller) -> Result<impl IntoResponse> {
     caller.scope.require_full()?;
     let identity = Identity { customer_id: caller.id().to_string(), handle: caller.handle().to_owned() };

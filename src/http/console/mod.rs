@@ -41,9 +41,7 @@ impl FromRequestParts<App> for Member {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Error> {
-        app.service
-            .authenticate_staff(&app.cookies.console.read(&parts.headers).ok_or(Error::Unauthenticated)?)
-            .await
+        app.service.authenticate_staff(&app.cookies.console.read(&parts.headers)).await
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod account;
 mod activity;
-mod destination;
+mod onward;
 mod passkeys;
 mod recover;
 mod signin;
@@ -13,10 +13,10 @@ use axum::{extract::FromRequestParts, http::request::Parts, response::Response};
 use maud::{Markup, html};
 use utoipa_axum::{router::OpenApiRouter, routes};
 
-use self::destination::ReturnTo;
 use super::{
     App,
     html::{Frame, action},
+    return_to::ReturnTo,
 };
 use crate::{error::Error, service::Caller};
 
@@ -27,7 +27,7 @@ pub fn routes() -> OpenApiRouter<App> {
         .routes(routes!(signup::signup))
         .routes(routes!(recover::recover))
         .routes(routes!(account::account))
-        .routes(routes!(destination::onward))
+        .routes(routes!(onward::onward))
 }
 
 /// Someone at a page, signed in or not.

@@ -1,31 +1,30 @@
 //! Verifies a sign-in, by WebAuthn Level 3, section 7.2. Counters and backup flags are only reported:
 //! judging them is the aggregate's work.
 //!
-//! webauthn-rs reads every structure. Its own verdict is not asked, since it refuses a changed flag or
-//! a stalled counter, and its ES256 takes several times as long as ring's. A test holds the two together.
+//! webauthn-rs's own verdict is not asked, since it refuses a changed flag, a stalled counter and several
+//! sound keys, and its ES256 takes several times as long as ring's. A test lists where the two differ.
 
 #[cfg(test)]
 mod tests;
 
 use keyledger_aggregates::{AuthenticatorReport, PasskeyFault};
 use keyledger_projections::Credential;
-use ring::signature::{ECDSA_P256_SHA256_ASN1, UnparsedPublicKey};
-use serde_cbor_2::Value as Cbor;
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
-use webauthn_rs_core::{
-    internals::AuthenticatorData,
-    proto::{Authentication, COSEEC2Key, COSEKey, COSEKeyType, CollectedClientData, ECDSACurve},
-};
+use webauthn_rs_core::{internals::AuthenticatorData, proto::Authentication};
 
-use super::{Answer, Ceremony, RelyingParty};
+use super::{
+    Answer, Ceremony, RelyingParty,
+    client_data::ClientData,
+    enrollment::{FLAGS, HAS_EXTENSIONS},
+    public_key::PublicKey,
+};
 use crate::{
     encoding::{base64url, from_base64url},
     error::Result,
 };
 
-/// SEC 1's mark of a point that is given by both its coordinates.
-const UNCOMPRESSED: u8 = 4;
+const HAS_CREDENTIAL: u8 = 0x40;
 
 /// A sign-in's answer, decoded but not yet believed.
 pub struct Assertion {
@@ -53,17 +52,16 @@ impl Assertion {
         Uuid::from_slice(self.user_handle.as_ref()?).ok()
     }
 
-    fn is_signed_by(&self, key: &COSEKey) -> bool {
+    /// The part that every sign-in has. We use nothing that follows it, which devices announce and then omit.
+    fn fixed_data(&self) -> Option<AuthenticatorData<Authentication>> {
+        let mut fixed: [u8; 37] = *self.authenticator_data.first_chunk()?;
+        fixed[FLAGS] &= !(HAS_CREDENTIAL | HAS_EXTENSIONS);
+        AuthenticatorData::try_from(&fixed[..]).ok()
+    }
+
+    fn is_signed_by(&self, key: &PublicKey) -> bool {
         let signed = [&self.authenticator_data[..], &Sha256::digest(&self.client_data)].concat();
-        match &key.key {
-            COSEKeyType::EC_EC2(COSEEC2Key { curve: ECDSACurve::SECP256R1, x, y }) => {
-                let point = [&[UNCOMPRESSED], &x[..], &y[..]].concat();
-                UnparsedPublicKey::new(&ECDSA_P256_SHA256_ASN1, point)
-                    .verify(&signed, &self.signature)
-                    .is_ok()
-            }
-            _ => matches!(key.verify_signature(&self.signature, &signed), Ok(true)),
-        }
+        key.verifies(&signed, &self.signature)
     }
 }
 
@@ -80,14 +78,12 @@ impl RelyingParty {
         require(assertion.credential_id == credential.id, BadAssertion)?;
         require(assertion.user_handle.is_none() || assertion.claimed_owner() == Some(owner), BadAssertion)?;
 
-        let client: CollectedClientData =
-            serde_json::from_slice(&assertion.client_data).map_err(|_| BadAssertion)?;
-        let data = AuthenticatorData::<Authentication>::try_from(&assertion.authenticator_data[..])
-            .map_err(|_| BadAssertion)?;
+        let client = ClientData::read(&assertion.client_data).ok_or(BadAssertion)?;
+        let data = assertion.fixed_data().ok_or(BadAssertion)?;
 
-        require(client.cross_origin != Some(true), WrongOrigin)?;
-        require(client.type_ == "webauthn.get" && client.challenge == ceremony.nonce.bytes, BadAssertion)?;
-        require(self.origins.admits(&client.origin), WrongOrigin)?;
+        require(!client.is_framed(), WrongOrigin)?;
+        require(client.answers("webauthn.get", &ceremony.nonce.bytes), BadAssertion)?;
+        require(self.origins.admitted(&client.origin).is_some(), WrongOrigin)?;
 
         require(assertion.authenticator_data.starts_with(&Sha256::digest(&self.origins.rp_id)), WrongOrigin)?;
         require(data.user_present && data.user_verified, UserNotVerified)?;
@@ -102,7 +98,6 @@ impl RelyingParty {
     }
 }
 
-fn public_key(credential: &Credential) -> Option<COSEKey> {
-    let key: Cbor = serde_cbor_2::from_slice(&from_base64url(&credential.public_key)?).ok()?;
-    COSEKey::try_from(&key).ok()
+fn public_key(credential: &Credential) -> Option<PublicKey> {
+    PublicKey::from_cose(&serde_cbor_2::from_slice(&from_base64url(&credential.public_key)?).ok()?)
 }

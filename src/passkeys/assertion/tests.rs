@@ -1,12 +1,14 @@
-//! Random answers, sound and flawed, get the verdict that webauthn-rs gives them.
+//! Random answers, sound and flawed, get the verdict that webauthn-rs gives them, but for the listed differences.
 
 use std::collections::{BTreeMap, HashMap};
 
 use p256::ecdsa::{Signature, SigningKey, signature::Signer};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
+use serde_cbor_2::Value as Cbor;
 use serde_json::{Value, json};
 use webauthn_rs_core::proto::{
-    self, AttestationFormat, AuthenticatorAssertionResponseRaw, PublicKeyCredential, UserVerificationPolicy,
+    self, AttestationFormat, AuthenticatorAssertionResponseRaw, COSEKey, PublicKeyCredential,
+    UserVerificationPolicy,
 };
 
 use super::*;
@@ -15,6 +17,40 @@ use crate::passkeys::{Origins, Subject, enrollment::state};
 const CASES: usize = 3000;
 const WEB: &str = "https://login.example.com";
 const APP: &str = "android:apk-key-hash:abc";
+
+/// Every way in which we mean to differ from the library, on an ES256 sign-in. It also takes no Ed25519
+/// key, and RSA of one size only: `tests/service/devices.rs` has those.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Difference {
+    // We accept these, and the library refuses them.
+    ByteOrderMark,
+    NotUtf8,
+    OddTokenBinding,
+    PaddedChallenge,
+    CrossOriginAsText,
+    AnnouncedDataIsMissing,
+    NeedlessZeroInDer,
+    PaddedDer,
+    BareSignature,
+    // We refuse this, and the library ignores it.
+    TopOrigin,
+}
+
+const DIFFERENCES: [Difference; 10] = {
+    use Difference::*;
+    [
+        ByteOrderMark,
+        NotUtf8,
+        OddTokenBinding,
+        PaddedChallenge,
+        CrossOriginAsText,
+        AnnouncedDataIsMissing,
+        NeedlessZeroInDer,
+        PaddedDer,
+        BareSignature,
+        TopOrigin,
+    ]
+};
 
 struct Dice(StdRng);
 
@@ -30,7 +66,7 @@ impl Dice {
         match self.0.random_range(0..40) {
             0 | 1 => bytes[at] ^= 1 << self.0.random_range(0..8),
             2 => bytes.truncate(at),
-            3 => bytes.push(0),
+            3 => bytes.push(1),
             _ => {}
         }
         bytes
@@ -59,11 +95,12 @@ impl Dice {
 
     fn authenticator_data(&mut self) -> Vec<u8> {
         let rp_id = self.mostly("example.com", &["login.example.com", ""]);
-        let any = self.0.random();
-        let flags = self.mostly(0x05, &[0x00, 0x01, 0x04, 0x0D, 0x15, 0x1D, 0x85, any]);
+        let any = self.0.random::<u8>() & !(HAS_CREDENTIAL | HAS_EXTENSIONS);
+        let flags = self.mostly(0x05, &[0x00, 0x01, 0x04, 0x0D, 0x15, 0x1D, any]);
         let extensions = self.mostly(&[][..], &[&[0xA0], &[0xA1, 0x61, b'x', 0x01]]);
+        let flags = if extensions.is_empty() { flags } else { flags | HAS_EXTENSIONS };
         let counter = self.mostly(0, &[1, u32::MAX]).to_be_bytes();
-        self.mar([&Sha256::digest(rp_id)[..], &[flags], &counter, extensions].concat())
+        [&self.mar(Sha256::digest(rp_id).to_vec())[..], &[flags], &counter, extensions].concat()
     }
 
     fn signature(&mut self, key: &SigningKey, message: &[u8]) -> Vec<u8> {
@@ -71,7 +108,7 @@ impl Dice {
         // Devices give either of the two values of `s` that hold.
         let mirrored = Signature::from_scalars(own.r(), -own.s()).unwrap();
         let der = |signature: Signature| signature.to_der().to_bytes().to_vec();
-        let signature = self.mostly(der(own), &[der(mirrored), der(strangers), own.to_vec()]);
+        let signature = self.mostly(der(own), &[der(mirrored), der(strangers)]);
         self.mar(signature)
     }
 }
@@ -97,7 +134,7 @@ fn librarys_verdict(
     let policy = UserVerificationPolicy::Required;
     let fitted = proto::Credential {
         cred_id: vec![0],
-        cred: public_key(credential).unwrap(),
+        cred: COSEKey::try_from(&public_key(credential).unwrap().to_cose()).unwrap(),
         counter: 0,
         transports: None,
         user_verified: true,
@@ -125,10 +162,69 @@ fn librarys_verdict(
     })
 }
 
-#[test]
-fn the_library_admits_exactly_the_same_answers() {
+fn party() -> RelyingParty {
     let origins = Origins::new(&[WEB, APP].map(|origin| origin.parse().unwrap()), Some("example.com"), 0);
-    let party = RelyingParty::new("test", origins.unwrap());
+    RelyingParty::new("test", origins.unwrap())
+}
+
+/// A sound answer, with at most this one difference.
+fn answer(key: &SigningKey, challenge: &[u8], difference: Option<Difference>) -> Assertion {
+    use Difference::*;
+    let mut client = json!({ "type": "webauthn.get", "challenge": base64url(challenge), "origin": WEB });
+    let (mut mark, mut flags) = ("", 0x05);
+    match difference {
+        Some(ByteOrderMark) => mark = "\u{FEFF}",
+        Some(OddTokenBinding) => client["tokenBinding"] = "unused".into(),
+        Some(PaddedChallenge) => client["challenge"] = (base64url(challenge) + "=").into(),
+        Some(CrossOriginAsText) => client["crossOrigin"] = "false".into(),
+        Some(TopOrigin) => client["topOrigin"] = "https://elsewhere.example".into(),
+        Some(AnnouncedDataIsMissing) => flags |= HAS_CREDENTIAL | HAS_EXTENSIONS,
+        _ => {}
+    }
+    let mut client_data = format!("{mark}{client}").into_bytes();
+    if difference == Some(NotUtf8) {
+        client_data.splice(1..1, *b"\"app\":\"caf\xE9\",");
+    }
+    let authenticator_data = [&Sha256::digest("example.com")[..], &[flags, 0, 0, 0, 0]].concat();
+    let signature: Signature = key.sign(&[&authenticator_data[..], &Sha256::digest(&client_data)].concat());
+    let der = signature.to_der().to_bytes();
+    let signature = match difference {
+        Some(NeedlessZeroInDer) => [&[der[0], der[1] + 1, der[2], der[3] + 1, 0], &der[4..]].concat(),
+        Some(PaddedDer) => [&der[..], &[0; 2]].concat(),
+        Some(BareSignature) => signature.to_vec(),
+        _ => der.to_vec(),
+    };
+    Assertion {
+        credential_id: credential(key).id,
+        user_handle: None,
+        client_data,
+        authenticator_data,
+        signature,
+    }
+}
+
+#[test]
+fn each_listed_difference_is_one() {
+    let (party, key) = (party(), signing_key(1));
+    let (ceremony, credential) = (Ceremony::begin(Subject::SignIn, Default::default()), credential(&key));
+    for difference in DIFFERENCES.map(Some).into_iter().chain([None]) {
+        let assertion = answer(&key, &ceremony.nonce.bytes, difference);
+        let ours = party.verify_sign_in(&ceremony, &assertion, (Uuid::nil(), &credential)).is_ok();
+        let theirs = librarys_verdict(&party, &ceremony.nonce.bytes, &assertion, &credential).is_some();
+        let is_framed = difference == Some(Difference::TopOrigin);
+        assert_eq!((ours, theirs), (!is_framed, is_framed || difference.is_none()), "{difference:?}");
+
+        let stranger = Assertion {
+            signature: answer(&signing_key(2), &ceremony.nonce.bytes, difference).signature,
+            ..assertion
+        };
+        assert!(party.verify_sign_in(&ceremony, &stranger, (Uuid::nil(), &credential)).is_err());
+    }
+}
+
+#[test]
+fn otherwise_the_library_admits_exactly_the_same_answers() {
+    let party = party();
     let (mut dice, mut verdicts) = (Dice(StdRng::seed_from_u64(1)), HashMap::<_, usize>::new());
     for case in 0..CASES {
         let mut ceremony = Ceremony::begin(Subject::SignIn, Default::default());

@@ -13,10 +13,8 @@ mod write;
 use std::{path::PathBuf, sync::Arc, time::Duration};
 
 pub use bulk::{Bulk, Fields};
-use sqlx::{
-    Database, FromRow, PgPool, Postgres, Sqlite, Transaction, pool::PoolConnection, postgres::PgRow,
-    sqlite::SqliteRow,
-};
+use sqlx::{Database, FromRow, PgPool, Postgres, Transaction, pool::PoolConnection, postgres::PgRow};
+use sqlx_sqlite::{Sqlite, SqliteRow};
 pub(super) use write::row;
 pub use write::{Columns, Op, Type, Value, Verb, Write};
 

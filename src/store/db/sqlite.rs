@@ -7,12 +7,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-use sqlx::{
-    Arguments, ConnectOptions, Connection, Row as _, SqliteConnection, SqlitePool,
-    sqlite::{
-        SqliteArguments, SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteRow,
-        SqliteSynchronous,
-    },
+// Nothing names this crate, and unless it is linked the system's SQLite takes its place.
+use libsqlite3_hotbundle as _;
+use sqlx::{Arguments, ConnectOptions, Connection, Row as _};
+use sqlx_sqlite::{
+    SqliteArguments, SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqlitePool,
+    SqlitePoolOptions, SqliteRow, SqliteSynchronous,
 };
 
 use super::{
@@ -25,9 +25,12 @@ use crate::error::{Doing, Error, Result};
 const READERS: u32 = 6;
 /// Rows to a statement.
 const CHUNK: usize = 32;
+/// Earlier ones can lose a commit when two connections write and checkpoint at once.
+const OLDEST_SAFE: [u32; 3] = [3, 51, 3];
 const SCRUB_WITHIN: Duration = Duration::from_secs(60);
 
 pub async fn connect(path: &Path, patience: Duration) -> Result<Backend> {
+    require_safe_version().await?;
     let options = SqliteConnectOptions::new()
         .filename(path)
         .synchronous(SqliteSynchronous::Full)
@@ -56,6 +59,18 @@ pub async fn connect(path: &Path, patience: Duration) -> Result<Backend> {
         readers: Lender::new(pool(READERS).connect_lazy_with(options.pragma("query_only", "ON"))),
         writer: Lender::new(writer),
     })
+}
+
+/// A packager's build may link another SQLite than the one that we bundle.
+async fn require_safe_version() -> Result<()> {
+    let mut connection = SqliteConnection::connect("sqlite::memory:").await?;
+    let version: String = sqlx::query_scalar("SELECT sqlite_version()").fetch_one(&mut connection).await?;
+    if version.split('.').map(|part| part.parse().unwrap_or(0)).ge(OLDEST_SAFE) {
+        return Ok(());
+    }
+    Err(Error::Failed(format!(
+        "this build is linked to SQLite {version}, which can lose a commit; build it with 3.51.3 or later"
+    )))
 }
 
 pub async fn fetch<T: Row>(

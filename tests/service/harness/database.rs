@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use sqlx::{Connection, Executor, PgConnection, SqliteConnection};
+use sqlx::{Connection, Executor, PgConnection};
+use sqlx_sqlite::SqliteConnection;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Backend {

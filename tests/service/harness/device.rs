@@ -1,5 +1,7 @@
 //! A software authenticator with one discoverable passkey. Its fields are a device's habits.
 
+use std::collections::BTreeMap;
+
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use p256::ecdsa::{DerSignature, signature::Signer};
 use rsa::{RsaPrivateKey, signature::SignatureEncoding, traits::PublicKeyParts};
@@ -21,11 +23,18 @@ pub struct Device {
     pub extensions: Option<Cbor>,
     pub format: &'static str,
     pub user: Value,
+    /// How it writes its client data, its COSE key and its signatures.
+    pub spell_client_data: Spelling<Vec<u8>>,
+    pub spell_key: Spelling<BTreeMap<Cbor, Cbor>>,
+    pub spell_signature: Spelling<Vec<u8>>,
 }
+
+type Spelling<T> = fn(&mut T);
 
 #[derive(Clone)]
 pub enum Key {
     Es256(p256::ecdsa::SigningKey),
+    Ed25519(Box<ed25519_dalek::SigningKey>),
     Rs256(Box<RsaPrivateKey>),
 }
 
@@ -46,8 +55,12 @@ impl Key {
         Self::Es256(p256::ecdsa::SigningKey::from_slice(secret).unwrap())
     }
 
-    pub fn rs256() -> Self {
-        Self::Rs256(Box::new(RsaPrivateKey::new(&mut rand::rng(), 2048).unwrap()))
+    pub fn ed25519() -> Self {
+        Self::Ed25519(Box::new(rand::random::<[u8; 32]>().into()))
+    }
+
+    pub fn rs256(bits: usize) -> Self {
+        Self::Rs256(Box::new(RsaPrivateKey::new(&mut rand::rng(), bits).unwrap()))
     }
 
     pub fn cose(&self) -> Vec<u8> {
@@ -58,6 +71,12 @@ impl Key {
                 let (x, y) = point.as_bytes()[1..].split_at(32);
                 map([(1, 2.into()), (3, (-7).into()), (-1, 1.into()), (-2, bytes(x)), (-3, bytes(y))])
             }
+            Self::Ed25519(key) => map([
+                (1, 1.into()),
+                (3, (-8).into()),
+                (-1, 6.into()),
+                (-2, bytes(key.verifying_key().as_bytes())),
+            ]),
             Self::Rs256(key) => map([
                 (1, 3.into()),
                 (3, (-257).into()),
@@ -71,6 +90,7 @@ impl Key {
     fn sign(&self, message: &[u8]) -> Vec<u8> {
         match self {
             Self::Es256(key) => Signer::<DerSignature>::sign(key, message).to_vec(),
+            Self::Ed25519(key) => ed25519_dalek::Signer::sign(&**key, message).to_vec(),
             Self::Rs256(key) => {
                 rsa::pkcs1v15::SigningKey::<Sha256>::new((**key).clone()).sign(message).to_vec()
             }
@@ -92,6 +112,9 @@ impl Device {
             extensions: None,
             format: "none",
             user: Value::Null,
+            spell_client_data: |_| {},
+            spell_key: |_| {},
+            spell_signature: |_| {},
         }
     }
 
@@ -100,7 +123,10 @@ impl Device {
         let asked = &options["publicKey"];
         self.user = asked["user"]["id"].clone();
         let length = (self.id.len() as u16).to_be_bytes();
-        let attested = [&self.aaguid.to_be_bytes()[..], &length, &self.id, &self.key.cose()].concat();
+        let mut key = serde_cbor_2::from_slice(&self.key.cose()).unwrap();
+        (self.spell_key)(&mut key);
+        let key = serde_cbor_2::to_vec(&key).unwrap();
+        let attested = [&self.aaguid.to_be_bytes()[..], &length, &self.id, &key].concat();
         let object = map([
             ("fmt".to_owned(), self.format.to_owned().into()),
             ("attStmt".to_owned(), Cbor::Map(Default::default())),
@@ -119,10 +145,12 @@ impl Device {
         let asked = &options["publicKey"];
         let (data, client_data) =
             (self.authenticator_data(&asked["rpId"], &[]), self.collected("webauthn.get", asked));
+        let mut signature = self.key.sign(&[&data[..], &Sha256::digest(&client_data)].concat());
+        (self.spell_signature)(&mut signature);
         let response = json!({
             "clientDataJSON": b64(&client_data),
             "authenticatorData": b64(&data),
-            "signature": b64(self.key.sign(&[&data[..], &Sha256::digest(&client_data)].concat())),
+            "signature": b64(signature),
             "userHandle": self.user,
         });
         self.answer(options, response)
@@ -158,9 +186,11 @@ impl Device {
         .concat()
     }
 
-    fn collected(&self, kind: &str, asked: &Value) -> String {
+    fn collected(&self, kind: &str, asked: &Value) -> Vec<u8> {
         let mut data = self.client_data.clone();
         (data["type"], data["challenge"]) = (kind.into(), asked["challenge"].clone());
-        data.to_string()
+        let mut written = data.to_string().into_bytes();
+        (self.spell_client_data)(&mut written);
+        written
     }
 }

@@ -1,10 +1,7 @@
-//! Where a customer goes next.
+//! The address that a customer is sent back to after signing in.
 
-use axum::response::Redirect;
-use keyledger_aggregates::customer::Scope;
 use url::{Url, form_urlencoded};
 
-use super::Visit;
 use crate::passkeys::Origins;
 
 const MAX_LENGTH: usize = 4096;
@@ -22,9 +19,12 @@ impl ReturnTo {
                 .find(|(name, _)| name == "return_to")
                 .map(|(_, value)| value),
         };
-        let url = given
-            .filter(|given| (1..=MAX_LENGTH).contains(&given.len()))
-            .and_then(|given| Url::parse(&origins.home).ok()?.join(&given).ok());
+        Self::check(&given.unwrap_or_default(), origins)
+    }
+
+    pub fn check(given: &str, origins: &Origins) -> Self {
+        let home = Url::parse(&origins.home).ok().filter(|_| (1..=MAX_LENGTH).contains(&given.len()));
+        let url = home.and_then(|home| home.join(given).ok());
         let is_plain = |url: &Url| {
             url.scheme().starts_with("http") && url.username().is_empty() && url.password().is_none()
         };
@@ -37,19 +37,6 @@ impl ReturnTo {
         let escaped: String = form_urlencoded::byte_serialize(url.as_str().as_bytes()).collect();
         format!("{path}{}return_to={escaped}", if path.contains('?') { '&' } else { '?' })
     }
-}
-
-/// Only a `full` session goes back to the host app, and not past an open recovery unseen.
-#[utoipa::path(get, path = "/continue")]
-pub async fn onward(visit: Visit) -> Redirect {
-    let Some(caller) = &visit.caller else { return Redirect::to(&visit.link("/signin")) };
-    Redirect::to(&match (caller.scope, &visit.return_to.0) {
-        (Scope::Recovery, _) => visit.link("/recover"),
-        _ if caller.stream.record.customer.recovery().is_some() => visit.link("/account"),
-        (Scope::Enroll, _) => visit.link("/signup"),
-        (Scope::Full, Some(url)) => url.to_string(),
-        (Scope::Full, None) => "/account".into(),
-    })
 }
 
 #[cfg(test)]
