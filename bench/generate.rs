@@ -91,8 +91,11 @@ async fn live(store: Arc<Store>, plan: Arc<Plan>, number: u64) -> Outcome {
 
 impl Customer<'_> {
     async fn run(&mut self, by: Actor, action: Action, mut details: Supplied) -> Outcome {
-        details.context =
-            Some(Context { address: "203.0.113.7".into(), user_agent: Some(USER_AGENT.into()) });
+        details.context = Some(Context {
+            address: "203.0.113.7".into(),
+            user_agent: Some(USER_AGENT.into()),
+            ..Context::default()
+        });
         let now = self.store.now();
         let grant = Some(Grant { secret: TokenSecret::random(), now, expires_at: now + SESSION_LIFETIME });
         let (command, change) =

@@ -16,10 +16,10 @@ pub use crate::{
     server::Server,
     settings::Storage,
     store::{Change, Cursor, Grant, Mode, Store, Stream},
+    tls::provider as choose_tls_provider,
     token::{Token, TokenKind, TokenSecret},
     tree::Keys,
     typed::{TypedCode, TypedHandle, moment::parse as parse_moment},
-    webhooks::choose_tls_provider,
 };
 
 /// What `keyledger serve` would prepare from these arguments, on the given clock.

@@ -24,6 +24,7 @@ mod server;
 mod service;
 mod settings;
 mod store;
+mod tls;
 mod token;
 mod tree;
 mod typed;

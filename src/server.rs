@@ -21,8 +21,6 @@ use crate::{
     webhooks::{Receiver, Webhooks},
 };
 
-/// Where `staff invite` finds the address for its links.
-pub const HOME_SETTING: &str = "home_origin";
 const WATCH_KEYS_EVERY: Duration = Duration::from_millis(500);
 const FINISH_WITHIN: Duration = Duration::from_secs(5);
 
@@ -54,10 +52,7 @@ impl Server {
             receiver.map(|receiver| Webhooks { receiver, sign_ins: settings.webhook_sign_ins == Switch::On });
 
         let store = Arc::new(storage.open(Mode::Serve, clock.clone()).await?);
-        store.bind_rp_id(&origins.rp_id).await?;
-        if store.setting(HOME_SETTING).await?.as_ref() != Some(&origins.home) {
-            store.put_setting(HOME_SETTING, &origins.home).await?;
-        }
+        store.bind(&origins.rp_id, &origins.home).await?;
         for risk in store.durability_risks().await? {
             tracing::warn!("{risk}");
         }
@@ -85,7 +80,7 @@ impl Server {
                 let _ = finishing.await;
                 return Ok(());
             }
-            tracing::info!("the keys were replaced, so the secret is read again");
+            tracing::info!("the keys were replaced or the ledger was moved, so it is opened again");
             self.store = Arc::new(self.storage.open(Mode::Serve, self.clock.clone()).await?);
         }
     }
@@ -127,7 +122,7 @@ impl Server {
 }
 
 async fn watch_keys(store: &Store, stop: &CancellationToken) {
-    while store.keys_are_current().await.unwrap_or(true) {
+    while store.keys_are_current().await.unwrap_or(true) && !store.is_moved().await.unwrap_or(false) {
         tokio::time::sleep(WATCH_KEYS_EVERY).await;
     }
     stop.cancel();

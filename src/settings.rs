@@ -13,9 +13,9 @@ use keyledger_aggregates::Name;
 use crate::{
     clock::Clock,
     error::{Error, Result},
-    keys::Secret,
+    keys::{Secret, SecretSource},
     passkeys::{Origin, apps},
-    store::{Location, Mode, SecretSource, Store},
+    store::{DataFolder, Location, Mode, Place, Store},
 };
 
 /// Where the ledger and its secret are. The secret itself has no flag: flags show in `ps`.
@@ -39,6 +39,10 @@ pub struct Storage {
     /// A file with the server secret, 64 hex digits; or set KEYLEDGER_SECRET
     #[arg(long, global = true, env = "KEYLEDGER_SECRET_FILE", value_name = "FILE")]
     pub secret_file: Option<PathBuf>,
+
+    /// Open only the ledger of this name, such as keyledger/0123456789abcdef, and never create one
+    #[arg(long, global = true, env = "KEYLEDGER_LEDGER", value_name = "NAME")]
+    pub ledger: Option<String>,
 }
 
 #[derive(Args, Clone)]
@@ -126,20 +130,31 @@ pub enum Signup {
 
 impl Storage {
     pub async fn open(&self, mode: Mode, clock: Clock) -> Result<Store> {
-        Store::open(&self.location()?, &self.secret()?, mode, clock).await
+        Store::open(&self.place()?, mode, clock).await
     }
 
-    pub fn location(&self) -> Result<Location> {
-        match self.database_url.as_deref().map(str::trim).filter(|url| !url.is_empty()) {
-            Some(url) => postgres("--database-url", url),
-            None => Ok(Location::Sqlite(self.data_dir.join("keyledger.db"))),
+    pub fn place(&self) -> Result<Place> {
+        fn given(text: &Option<String>) -> Option<&str> {
+            text.as_deref().map(str::trim).filter(|text| !text.is_empty())
         }
+        let location = match given(&self.database_url) {
+            Some(url) => postgres("--database-url", url)?,
+            None => Location::Sqlite(self.folder().database()),
+        };
+        // A verifier key begins with the name, so it will do too.
+        let pin = given(&self.ledger).and_then(|name| name.split('+').next());
+        let pin =
+            pin.map(|name| format!("keyledger/{}", name.to_lowercase().trim_start_matches("keyledger/")));
+        Ok(Place { location, secret: self.secret()?, folder: self.folder(), pin })
+    }
+
+    fn folder(&self) -> DataFolder {
+        DataFolder(self.data_dir.clone())
     }
 
     /// A slip in an output path must not cost the ledger or its secret.
     pub fn refuse_to_overwrite(&self, out: &Path) -> Result<()> {
-        let own = ["keyledger.db", "keyledger.db-wal", "keyledger.db-shm", "secret"]
-            .map(|name| self.data_dir.join(name));
+        let own = self.folder().own_files();
         let Ok(out) = out.canonicalize() else { return Ok(()) };
         if own.iter().chain(&self.secret_file).any(|file| file.canonicalize().is_ok_and(|file| file == out)) {
             return Err(Error::invalid("--out", "is the ledger's own file, or its secret"));
@@ -147,7 +162,7 @@ impl Storage {
         Ok(())
     }
 
-    pub fn secret(&self) -> Result<SecretSource> {
+    fn secret(&self) -> Result<SecretSource> {
         match (secret_variable("KEYLEDGER_SECRET"), &self.secret_file) {
             (Some(_), Some(_)) => {
                 Err(Error::Invalid("give KEYLEDGER_SECRET or --secret-file, not both".into()))
@@ -156,7 +171,7 @@ impl Storage {
                 text.parse().map_err(|cause| Error::invalid("KEYLEDGER_SECRET:", cause))?,
             )),
             (None, Some(file)) => Ok(SecretSource::Given(Secret::read(file)?)),
-            (None, None) => Ok(SecretSource::Kept(self.data_dir.join("secret"))),
+            (None, None) => Ok(SecretSource::Kept(self.folder().secret())),
         }
     }
 }

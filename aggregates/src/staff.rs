@@ -145,6 +145,10 @@ impl Staff {
         }
     }
 
+    pub fn last_event_at(&self) -> Timestamp {
+        self.last_event_at
+    }
+
     pub fn require(&self, power: Power) -> Result<(), Refusal> {
         if self.role()?.has(power) { Ok(()) } else { Err(Refusal::Forbidden) }
     }

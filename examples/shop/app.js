@@ -1,4 +1,4 @@
-/** A whole host app. nginx tells it who the customer is, and keyledger tells it what happened. */
+/** A whole host app. The proxy tells it who the customer is, and keyledger tells it what happened. */
 
 import http from "node:http";
 import { text } from "node:stream/consumers";
@@ -34,7 +34,7 @@ const server = http.createServer(async (request, response) => {
     response.writeHead(await receive(request).then(() => 204, () => 400)).end();
     return;
   }
-  // Only nginx can reach this port, and it always sets this header itself.
+  // Only the proxy can reach this port, and it always sets this header itself.
   const customer = String(request.headers["keyledger-customer-id"]);
   const lines = [`Hello, customer ${customer}.`, ...(notices.get(customer)?.values() ?? [])];
   response.writeHead(200, { "content-type": "text/plain; charset=utf-8" }).end(`${lines.join("\n")}\n`);

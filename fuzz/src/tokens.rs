@@ -7,7 +7,7 @@ use keyledger::internals::{Ceremony, Cursor, KeyRing, Token, TokenKind};
 
 static KEYS: LazyLock<KeyRing> = LazyLock::new(|| {
     let secret = "00".repeat(32).parse().unwrap();
-    KeyRing::open(&secret, &KeyRing::lacking(&secret, &[]).unwrap()).unwrap()
+    KeyRing::open(&secret, &KeyRing::generate(&secret).unwrap()).unwrap()
 });
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -1,6 +1,7 @@
 //! Everything that is known of a customer now. Its stored form is the snapshot.
 
 use cqrs_es::Aggregate;
+use jiff::Timestamp;
 use keyledger_aggregates::{
     Customer, Handle, Name, PasskeyId,
     customer::{Event, Fact, Status},
@@ -90,6 +91,10 @@ impl Projection for CustomerRecord {
 
     fn aggregate(&self) -> &Customer {
         &self.customer
+    }
+
+    fn last_event_at(&self) -> Timestamp {
+        self.customer.last_event_at()
     }
 
     fn apply(&mut self, event: &Event, details: &Details) -> Option<Entry> {

@@ -61,6 +61,9 @@ pub struct CodeDigests {
 pub struct Context {
     pub address: String,
     pub user_agent: Option<String>,
+    /// Names the ceremony that the request answered, so that the log itself shows it to be used.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ceremony: Option<String>,
 }
 
 impl Details {

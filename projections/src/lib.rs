@@ -36,6 +36,8 @@ pub trait Projection:
 
     fn aggregate(&self) -> &Self::Aggregate;
 
+    fn last_event_at(&self) -> Timestamp;
+
     /// Folds in one event, and gives the row that it adds to a history, if any.
     fn apply(&mut self, event: &EventOf<Self>, details: &Details) -> Option<Entry>;
 

@@ -1,6 +1,7 @@
 //! Everything that is known of a member of staff, or of an API token.
 
 use cqrs_es::Aggregate;
+use jiff::Timestamp;
 use keyledger_aggregates::{
     Name, SessionId, Staff,
     customer::Session,
@@ -24,6 +25,10 @@ impl Projection for StaffRecord {
 
     fn aggregate(&self) -> &Staff {
         &self.staff
+    }
+
+    fn last_event_at(&self) -> Timestamp {
+        self.staff.last_event_at()
     }
 
     fn apply(&mut self, event: &Event, details: &Details) -> Option<Entry> {

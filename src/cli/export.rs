@@ -36,6 +36,9 @@ pub struct Export {
     /// Include the proof that the log extends this earlier checkpoint
     #[arg(long, value_name = "CHECKPOINT_FILE")]
     since: Option<PathBuf>,
+    /// Go on past a damaged stream. The file says what it lacks, and never verifies as whole
+    #[arg(long, conflicts_with = "customer")]
+    skip_damaged: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -73,11 +76,27 @@ impl Export {
             None => None,
         };
         let keys = Keys::parse(&store.verifier_keys()?)?;
-        let since = self.since.as_deref().map(|path| Checkpoint::read(path, &keys)).transpose()?;
+        let since = self
+            .since
+            .as_deref()
+            .map(|path| Checkpoint::read(path, &keys))
+            .transpose()?
+            .map(|signed| signed.content);
         let (out, mut progress) = (BufWriter::with_capacity(1 << 18, out), Progress::new("Exporting"));
-        match self.format {
-            Format::Jsonl => export::write_jsonl(store, customer, since.as_ref(), out, &mut progress).await,
-            Format::Csv => export::write_csv(store, customer, out, &mut progress).await,
+        let written = match self.format {
+            Format::Jsonl => {
+                export::write_jsonl(store, customer, since.as_ref(), self.skip_damaged, out, &mut progress)
+                    .await
+            }
+            Format::Csv => export::write_csv(store, customer, self.skip_damaged, out, &mut progress).await,
+        };
+        match (&written, progress.finish("the export is partial")) {
+            (Ok(_), Err(partial)) => note(format_args!("warning: {partial}")),
+            (Err(Error::Damaged(_)), _) if customer.is_none() && !self.skip_damaged => {
+                note("If a stream is damaged, --skip-damaged exports the rest.");
+            }
+            _ => {}
         }
+        written
     }
 }

@@ -1,8 +1,10 @@
 //! The command line. Results go to stdout and all else to stderr; the exit code is 0, 1 (failed) or
 //! 2 (bad usage).
 
+mod copy;
 mod export;
 mod ledger;
+mod logging;
 mod output;
 mod progress;
 mod replay;
@@ -80,12 +82,15 @@ pub enum Command {
     RotateSecret(upkeep::RotateSecret),
     /// Write a SQLite ledger to a file, also while serving
     Backup(upkeep::Backup),
-    /// Copy a SQLite ledger into an empty PostgreSQL database
-    Copy(upkeep::Copy),
+    /// Copy or move a SQLite ledger into an empty PostgreSQL database
+    Copy(copy::Copy),
 }
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
+    if !matches!(cli.command, Command::Serve(_)) {
+        logging::for_command();
+    }
     let outcome =
         tokio::runtime::Runtime::new().doing("start").and_then(|runtime| runtime.block_on(run(cli)));
     let Err(error) = outcome else { return ExitCode::SUCCESS };
@@ -109,13 +114,16 @@ async fn run(Cli { command, storage }: Cli) -> Result<()> {
             with_store(storage, existing, async |store| ledger::public_key(store, all)).await
         }
         Command::Migrate => {
-            with_store(storage, Mode::Create, async |_| output::print("The schema is up to date.")).await
+            if !Store::migrate(&storage.place()?).await? {
+                output::note(
+                    "This database holds no ledger, and none was made: yours is elsewhere. `keyledger copy` can fill it.",
+                );
+            }
+            output::print("The schema is up to date.")
         }
         Command::RotateSecret(rotate) => rotate.run(storage).await,
         Command::Backup(backup) => with_store(storage, existing, async |store| backup.run(store).await).await,
-        Command::Copy(copy) => {
-            with_store(storage, existing, async |store| copy.run(storage, store).await).await
-        }
+        Command::Copy(copy) => copy.run(storage).await,
         Command::Rebuild => with_store(storage, existing, ledger::rebuild).await,
         Command::Close(ending) => {
             with_store(storage, existing, async |store| ending.close(store).await).await

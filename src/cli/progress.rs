@@ -46,6 +46,7 @@ fn left(state: &ProgressState, out: &mut dyn Write) {
 impl Observer for Progress {
     fn begin(&mut self, events: u64) {
         self.bar.set_length(events);
+        self.bar.set_position(0);
     }
 
     fn advance(&mut self, events: u64) {

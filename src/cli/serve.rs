@@ -1,13 +1,17 @@
 //! `serve`.
 
-use std::{io::IsTerminal, net::SocketAddr};
+use std::net::SocketAddr;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use tokio_util::sync::CancellationToken;
 use tracing::level_filters::LevelFilter;
-use tracing_subscriber::{Layer, filter::Targets, layer::SubscriberExt, util::SubscriberInitExt};
 
-use super::{output::print, signals::stop_requested, staff::suggest_first_invitation};
+use super::{
+    logging::{self, LogFormat},
+    output::print,
+    signals::stop_requested,
+    staff::suggest_first_invitation,
+};
 use crate::{
     clock::Clock,
     error::Result,
@@ -41,39 +45,20 @@ pub struct Serve {
     log_level: LevelFilter,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum LogFormat {
-    Text,
-    Json,
-}
-
 impl Serve {
     pub async fn run(self, storage: &Storage) -> Result<()> {
-        self.start_logging();
+        logging::for_server(self.log_format, self.log_level);
         if let Some(address) = self.metrics_listen {
             monitoring::start(address).await?;
         }
         let server = Server::prepare(storage, self.settings, Clock::system()).await?;
         let stop = on_signal()?;
-        tracing::info!(address = %server.address, rp_id = server.origins.rp_id, "listening");
+        tracing::info!(address = %server.address, rp_id = server.origins.rp_id, ledger = server.store.log_name, "listening");
         print(format_args!("Open {}", server.origins.home))?;
         if let Err(error) = suggest_first_invitation(&server.store).await {
             tracing::warn!(%error, "the staff could not be listed");
         }
         server.run(stop).await
-    }
-
-    /// Ours alone: libraries log what they parse, and that includes credentials.
-    fn start_logging(&self) {
-        let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
-        let lines = match self.log_format {
-            LogFormat::Text => lines.with_ansi(std::io::stderr().is_terminal()).boxed(),
-            LogFormat::Json => lines.json().flatten_event(true).with_span_list(false).boxed(),
-        };
-        tracing_subscriber::registry()
-            .with(lines)
-            .with(Targets::new().with_target("keyledger", self.log_level))
-            .init();
     }
 }
 

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    server::HOME_SETTING,
+    passkeys::Origin,
     service::operator,
     settings::Storage,
     store::{Mode, Store, Stream},
@@ -78,6 +78,9 @@ pub enum StaffCommand {
         /// Who it is for; compliance sees this beside their reads
         #[arg(long, value_parser = Name::parse)]
         name: Name,
+        /// Where keyledger's pages are [default: where they were last served]
+        #[arg(long, value_parser = web_origin)]
+        origin: Option<String>,
     },
     /// List staff and open invitations
     List,
@@ -99,10 +102,11 @@ pub enum StaffRole {
 impl StaffCommand {
     pub async fn run(self, store: &Store) -> Result<()> {
         match self {
-            Self::Invite { role, name } => {
-                let home = store.setting(HOME_SETTING).await?;
-                let home = home.ok_or_else(|| {
-                    Error::Failed("the console has no address yet; run `serve` first".into())
+            Self::Invite { role, name, origin } => {
+                let home = origin.or(store.home().await?).ok_or_else(|| {
+                    let cause = "the console's address is not stored, or was changed in the database; \
+                                 start `serve` first, or give --origin";
+                    Error::Failed(cause.into())
                 })?;
                 let role = if role == StaffRole::Support { Role::Support } else { Role::Compliance };
                 print(format_args!(
@@ -114,6 +118,10 @@ impl StaffCommand {
             Self::Revoke { member } => Group::People.revoke(store, &member).await,
         }
     }
+}
+
+fn web_origin(text: &str) -> Result<String, &'static str> {
+    text.parse::<Origin>()?.web().ok_or("give a web origin, such as https://login.example.com")
 }
 
 pub async fn suggest_first_invitation(store: &Store) -> Result<()> {

@@ -1,4 +1,4 @@
-//! `rotate-secret`, `backup` and `copy`.
+//! `rotate-secret` and `backup`.
 
 use std::{fs, path::PathBuf};
 
@@ -13,9 +13,9 @@ use crate::{
     clock::Clock,
     error::{Doing, Error, Result},
     files,
-    keys::Secret,
-    settings::{self, Storage},
-    store::{Mode, SecretSource, Store},
+    keys::{Secret, SecretSource},
+    settings::Storage,
+    store::{Mode, Place, Store},
 };
 
 #[derive(Args)]
@@ -39,19 +39,12 @@ pub struct Backup {
     out: PathBuf,
 }
 
-#[derive(Args)]
-#[command(after_help = "Example:\n  keyledger copy --to postgres://db/keyledger")]
-pub struct Copy {
-    /// An empty PostgreSQL database
-    #[arg(long, env = "KEYLEDGER_TO", value_name = "URL", hide_env_values = true)]
-    to: String,
-}
-
 impl RotateSecret {
     pub async fn run(self, storage: &Storage) -> Result<()> {
-        let location = storage.location()?;
-        let open = async |source| Store::open(&location, &source, Mode::Existing, Clock::system()).await;
-        let store = match (open(storage.secret()?).await, &self.new_secret_file) {
+        let open = async |secret| {
+            Store::open(&Place { secret, ..storage.place()? }, Mode::Existing, Clock::system()).await
+        };
+        let store = match (open(storage.place()?.secret).await, &self.new_secret_file) {
             (Ok(store), _) => {
                 let outcome = self.replace(storage, &store).await;
                 store.close().await;
@@ -82,7 +75,8 @@ impl RotateSecret {
 
     /// Gives where the secret is from now on.
     async fn replace(&self, storage: &Storage, store: &Store) -> Result<SecretSource> {
-        let (path, kept) = match (self.new_secret_file.clone(), storage.secret()?) {
+        let Place { secret, folder, .. } = storage.place()?;
+        let (path, kept) = match (self.new_secret_file.clone(), secret) {
             (Some(path), _) => (path, None),
             (None, SecretSource::Kept(kept)) => (SecretSource::successor(&kept), Some(kept)),
             (None, SecretSource::Given(_)) => {
@@ -91,9 +85,23 @@ impl RotateSecret {
             }
         };
         // On disk before the database depends on it.
-        let secret = Secret::read_or_create(&path)?;
-        if store.has_secret(&secret).await? {
-            return Err(Error::invalid("--new-secret-file", "holds the secret that is in use"));
+        let old = storage.secret_file.clone().unwrap_or_else(|| folder.secret());
+        let secret = Secret::read_or_create(&path, &old)?;
+        if let Some(file) = kept.as_ref().and_then(|_| fs::File::open(&path).ok()) {
+            files::own_like(&file, &old);
+        }
+        let refusal = if store.has_secret(&secret).await? {
+            Some("holds the secret that is in use")
+        } else if store.had_secret(&secret).await? || SecretSource::has_retired(&folder.secret(), &secret)? {
+            Some("holds an earlier secret of this ledger, which may have leaked")
+        } else {
+            secret.is_guessable().then_some("holds a secret that could be guessed")
+        };
+        if let Some(cause) = refusal {
+            return Err(Error::Invalid(format!(
+                "{} {cause}; name a file that does not exist, and one is made",
+                path.display()
+            )));
         }
         store.rotate(&secret, self.despite_damage).await?;
         Ok(kept.map_or(SecretSource::Given(secret), SecretSource::Kept))
@@ -111,32 +119,5 @@ impl Backup {
         files::publish(draft, &self.out).doing(&what)?;
         note("The backup is of no use without the server secret. Keep that too, somewhere else.");
         print(self.out.display())
-    }
-}
-
-impl Copy {
-    pub async fn run(self, storage: &Storage, store: &Store) -> Result<()> {
-        let target = settings::postgres("--to", self.to.trim())?;
-        let whole = store.copy_to(&target, &mut Progress::new("Copying")).await?;
-
-        let (copy, mut progress) = (
-            Store::open(&target, &storage.secret()?, Mode::Existing, Clock::system()).await?,
-            Progress::new("Verifying"),
-        );
-        let report = copy.verify(&mut progress).await?;
-        copy.close().await;
-        progress.finish("the copy does not verify")?;
-        if !whole {
-            note(
-                "warning: events came in meanwhile, and the copy lacks them. Before switching, stop the server and copy again.",
-            );
-        }
-        note(
-            "When you switch, move keyledger.db out of the data folder: a start without --database-url would serve it, spent codes and all.",
-        );
-        print(format_args!(
-            "Copied and verified {} events. Serve them with --database-url and the same secret.",
-            report.events
-        ))
     }
 }

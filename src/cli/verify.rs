@@ -7,14 +7,18 @@ use std::{
 
 use clap::Args;
 
-use super::{output::print, progress::Progress, with_store};
+use super::{
+    output::{note, print},
+    progress::Progress,
+    with_store,
+};
 use crate::{
     encoding::read_small_file,
     error::{Doing, Error, Result},
     export,
     settings::Storage,
     store::{Mode, Observer, Report, Store},
-    tree::{Checkpoint, Keys},
+    tree::{Checkpoint, Keys, Signed},
 };
 
 const EXAMPLES: &str = "\
@@ -51,12 +55,20 @@ impl Verify {
         let (since, file) = (self.since(keys)?, File::open(path).doing(format!("open {}", path.display()))?);
         let progress = Progress::new("Verifying");
         progress.bar.set_length(file.metadata().map_or(0, |about| about.len()));
-        let checked = export::check_file(progress.bar.wrap_read(file), keys, &since)?;
+        let earlier: Vec<_> = since.iter().map(|signed| signed.content.clone()).collect();
+        let checked = export::check_file(progress.bar.wrap_read(file), keys, &earlier)?;
         drop(progress);
+        if let (named, gaps @ 1..) = &checked.gaps {
+            named.iter().for_each(note);
+            return Err(Error::Failed(format!(
+                "the export is partial: it lacks events or details of {gaps} of its {} streams. The {} events in it verify",
+                checked.report.streams, checked.report.events
+            )));
+        }
 
         let subject = checked.customer.map_or("the whole log".into(), |id| format!("customer {id}"));
         let points = [
-            "the checkpoint and the closing statement are signed by the key",
+            &format!("the checkpoint and the closing statement are {}", signed_by(&checked.signer)),
             "every event is chained to the one before, and is in the checkpoint's tree",
             "every detail is as its event committed to, and none is missing without an erasure",
             POLICY,
@@ -69,7 +81,7 @@ impl Verify {
             (self.since(&Keys::parse(&store.verifier_keys()?)?)?, Progress::new("Verifying"));
         let report = store.verify(&mut progress).await?;
         for earlier in &since {
-            match store.prove_since(&report.checkpoint, earlier).await {
+            match store.prove_since(&report.checkpoint, &earlier.content).await {
                 Err(Error::Damaged(damage)) => progress.found(damage),
                 outcome => drop(outcome?),
             }
@@ -86,7 +98,7 @@ impl Verify {
         conclude("the database", &report, &points, since)
     }
 
-    fn since(&self, keys: &Keys) -> Result<Vec<Checkpoint>> {
+    fn since(&self, keys: &Keys) -> Result<Vec<Signed<Checkpoint>>> {
         self.since.iter().map(|path| Checkpoint::read(path, keys)).collect()
     }
 }
@@ -99,7 +111,12 @@ fn keys(given: &str) -> Result<Keys> {
     Keys::parse(&read_small_file(Path::new(given)).doing(&what)?).doing(&what)
 }
 
-fn conclude(subject: &str, report: &Report, points: &[&str], since: Vec<Checkpoint>) -> Result<()> {
+fn signed_by<T>(signed: &Signed<T>) -> String {
+    let caution = ", which is not the first key listed: if it is retired, whoever had the old secret could have signed this";
+    format!("signed by the key {}{}", signed.key, if signed.is_first_key { "" } else { caution })
+}
+
+fn conclude(subject: &str, report: &Report, points: &[&str], since: Vec<Signed<Checkpoint>>) -> Result<()> {
     let Report { checkpoint: Checkpoint { log, size, root }, events, streams } = report;
     print(format_args!(
         "Verified {subject}: {events} events in {streams} {}.",
@@ -107,7 +124,13 @@ fn conclude(subject: &str, report: &Report, points: &[&str], since: Vec<Checkpoi
     ))?;
     let since: Vec<_> = since
         .iter()
-        .map(|earlier| format!("the log extends the earlier checkpoint of {} events", earlier.size))
+        .map(|earlier| {
+            format!(
+                "the log extends the earlier checkpoint of {} events, {}",
+                earlier.content.size,
+                signed_by(earlier)
+            )
+        })
         .collect();
     points
         .iter()

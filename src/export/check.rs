@@ -10,28 +10,37 @@ use keyledger_projections::{CustomerRecord, StaffRecord};
 use serde_json::value::RawValue;
 
 use super::{
-    format::{End, Entry, FORMAT, Header, Line, Proof, Statement, VERSION},
+    format::{End, Entry, FORMAT, Gap, Header, Leaf, Line, Proof, Statement, VERSION},
     lines::Lines,
 };
 use crate::{
     audit::{Audited, DetailsCheck},
     error::{Damage, Doing, Error, Result},
     store::{Chain, Parts, Report, StoredEvent, Stream, canonical},
-    tree::{self, Checkpoint, Frontier, Keys, Node},
+    tree::{self, Checkpoint, Frontier, Keys, Node, Signed},
 };
 
 const READ: &str = "read the export";
 const SORT: &str = "sort the leaves in a temporary file";
 
+const MAX_GAPS_NAMED: u64 = 100;
+
 pub struct Checked {
     pub report: Report,
     /// `None` for the whole log.
     pub customer: Option<String>,
+    pub signer: Signed<()>,
+    /// What a partial export says that it lacks, up to a limit, and in how many streams.
+    pub gaps: (Vec<Damage>, u64),
 }
 
 struct Check {
     header: Header,
     checkpoint: Checkpoint,
+    signer: Signed<()>,
+    gaps: Vec<Damage>,
+    /// The leaves that stand for events which are left out.
+    bare_leaves: u64,
     statement: Statement,
     stream: Option<StreamCheck>,
     /// For the whole log: the leaves by position, on disk so that memory stays flat.
@@ -49,14 +58,18 @@ struct StreamCheck {
 
 pub fn check_file(source: impl Read, keys: &Keys, since: &[Checkpoint]) -> Result<Checked> {
     let mut lines = Lines::new(source).doing(READ)?;
-    let mut check = Check::begin(header(lines.next().doing(READ)?)?, keys)?;
+    let first = lines.next().doing(READ)?;
+    let mut check = Check::begin(header(first)?, keys)?;
+    check.cover(first.unwrap_or_default().1)?;
     loop {
         let Some((number, line)) = lines.next().doing(READ)? else {
             return Err(check.here("the file is cut short: its signed statement is missing").into());
         };
         match serde_json::from_str(line) {
             Ok(Line::Entry(entry)) => check.entry(entry)?,
-            Ok(Line::End(end)) => check.end(&end)?,
+            Ok(Line::End(end)) => check.end(&end).and_then(|()| check.cover(line))?,
+            Ok(Line::Gap(gap)) => check.gap(gap).and_then(|()| check.cover(line))?,
+            Ok(Line::Leaf(leaf)) => check.bare_leaf(&leaf)?,
             Ok(Line::Statement(note)) => break check.statement(&note, keys)?,
             Ok(Line::Header(_)) => {
                 return Err(check.here(format!("line {number} is a second header")).into());
@@ -90,10 +103,16 @@ fn header(line: Option<(u64, &str)>) -> Result<Header> {
 
 impl Check {
     fn begin(header: Header, keys: &Keys) -> Result<Self> {
-        let (checkpoint, mut statement) = (Checkpoint::open(&header.checkpoint, keys)?, Statement::default());
-        statement.header(&header)?;
+        let Signed { content: checkpoint, key, is_first_key } = Checkpoint::open(&header.checkpoint, keys)?;
+        let (signer, statement) = (Signed { content: (), key, is_first_key }, Statement::default());
         let leaves = header.customer.is_none().then(tempfile::tempfile).transpose().doing(SORT)?;
-        Ok(Self { header, checkpoint, statement, stream: None, leaves })
+        Ok(Self { header, checkpoint, signer, gaps: vec![], bare_leaves: 0, statement, stream: None, leaves })
+    }
+
+    /// The line as it is in the file, and not as we would write it, or its values could be respelled.
+    fn cover(&mut self, line: &str) -> Result<()> {
+        self.statement.cover(&made_canonical(serde_json::from_str(line).doing(READ)?)?);
+        Ok(())
     }
 
     /// Names the place that the file has come to.
@@ -143,14 +162,41 @@ impl Check {
             return Err(last.damage("the file has details that it says were left out").into());
         }
         CustomerRecord::finish(&stream.customer, last)?;
-        self.statement.end(end).map(drop)
+        self.statement.count_stream(end.sequence, false);
+        Ok(())
+    }
+
+    fn gap(&mut self, Gap { aggregate_id, aggregate_type, cause, hash, sequence }: Gap) -> Result<()> {
+        let place = Damage::at(&aggregate_type, aggregate_id, sequence.saturating_add(1), cause);
+        let chain = self.stream.take().map(|stream| stream.chain).unwrap_or_default();
+        if (chain.sequence, hex::encode(chain.head)) != (sequence, hash) {
+            return Err(place.because("the stream does not end as its closing line says").into());
+        }
+        self.statement.count_stream(sequence, true);
+        self.gaps.extend(Some(place).filter(|_| self.statement.gaps <= MAX_GAPS_NAMED));
+        Ok(())
+    }
+
+    fn bare_leaf(&mut self, leaf: &Leaf) -> Result<()> {
+        match &self.leaves {
+            Some(leaves) if self.statement.gaps > 0 && leaf.position < self.checkpoint.size => {
+                self.bare_leaves += 1;
+                leaves.write_all_at(&leaf.hash.0.0, leaf.position * 32).doing(SORT)
+            }
+            _ => Err(self.here("a leaf stands here without its event").into()),
+        }
     }
 
     fn statement(&self, note: &str, keys: &Keys) -> Result<()> {
         if self.stream.is_some() {
             return Err(self.here("the stream's closing line is missing").into());
         }
-        let signed = keys.open("the statement", note)?;
+        let Signed { content: signed, key, .. } = keys.open("the statement", note)?;
+        if key != self.signer.key {
+            return Err(
+                Damage::general("the statement and the checkpoint are signed by different keys").into()
+            );
+        }
         if signed == self.statement.text().as_bytes() {
             return Ok(());
         }
@@ -173,6 +219,8 @@ impl Check {
         Ok(Checked {
             report: Report { checkpoint: self.checkpoint, events, streams },
             customer: self.header.customer,
+            signer: self.signer,
+            gaps: (self.gaps, self.statement.gaps),
         })
     }
 
@@ -194,7 +242,7 @@ impl Check {
                 "the events do not make up the checkpoint's tree: one is missing, repeated or moved",
             )
         };
-        if self.statement.events != self.checkpoint.size {
+        if self.statement.events + self.bare_leaves != self.checkpoint.size {
             return Err(mismatch().into());
         }
         let (mut leaves, mut tree, mut leaf, mut fork) =

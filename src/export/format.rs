@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use sha2::{Digest, Sha256};
 
-use crate::{error::Result, store::canonical, tree::Node};
+use crate::{encoding::hex_hash, error::Result, tree::Node};
 
 pub const FORMAT: &str = "keyledger-export";
+const PARTIAL: &str = "keyledger-partial-export";
 pub const VERSION: u32 = 1;
 
 /// Each line is an object with one member, whose name says what it is.
@@ -19,6 +20,8 @@ pub enum Line<'a> {
     #[serde(borrow)]
     Entry(Entry<'a>),
     End(End),
+    Gap(Gap),
+    Leaf(Leaf),
     Statement(String),
 }
 
@@ -46,7 +49,7 @@ pub struct Since {
 #[serde(deny_unknown_fields)]
 pub struct Entry<'a> {
     pub position: u64,
-    #[serde(with = "hex")]
+    #[serde(deserialize_with = "lower_hex")]
     pub hash: [u8; 32],
     #[serde(borrow)]
     pub event: Event<'a>,
@@ -80,6 +83,32 @@ pub struct End {
     pub sequence: u64,
 }
 
+/// Closes a damaged stream in a partial export, in place of its `End`.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Gap {
+    pub aggregate_id: String,
+    pub aggregate_type: String,
+    pub cause: String,
+    /// Of the last event that is in the file: zeros and 0 if there is none.
+    pub hash: String,
+    pub sequence: u64,
+}
+
+/// Stands in the tree for an event that a partial export leaves out.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Leaf {
+    pub hash: Proof,
+    pub position: u64,
+}
+
+fn lower_hex<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<[u8; 32], D::Error> {
+    let text = String::deserialize(deserializer)?;
+    let hash = hex::FromHex::from_hex(&text).ok().filter(|hash| hex_hash(hash) == text);
+    hash.ok_or_else(|| serde::de::Error::custom("a hash is 64 hex digits in lower case"))
+}
+
 /// One node of a proof, in base64.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(transparent)]
@@ -110,30 +139,26 @@ impl End {
 pub struct Statement {
     pub events: u64,
     pub streams: u64,
+    pub gaps: u64,
     digest: Sha256,
 }
 
 impl Statement {
-    /// Gives the line, in its canonical form.
-    pub fn header(&mut self, header: &Header) -> Result<String> {
-        self.cover("header", header)
+    /// Takes in a line that has been made canonical.
+    pub fn cover(&mut self, line: &str) {
+        self.digest.update(line);
+        self.digest.update("\n");
     }
 
-    /// Gives the line, in its canonical form.
-    pub fn end(&mut self, end: &End) -> Result<String> {
-        (self.streams, self.events) = (self.streams + 1, self.events + end.sequence);
-        self.cover("end", end)
-    }
-
-    fn cover(&mut self, name: &str, value: &impl Serialize) -> Result<String> {
-        let line = format!("{{\"{name}\":{}}}\n", canonical(value)?);
-        self.digest.update(&line);
-        Ok(line)
+    pub fn count_stream(&mut self, events: u64, is_gap: bool) {
+        (self.streams, self.events, self.gaps) =
+            (self.streams + 1, self.events + events, self.gaps + u64::from(is_gap));
     }
 
     /// Its second line is no number, so it can't pass for a checkpoint.
     pub fn text(&self) -> String {
-        let digest = hex::encode(self.digest.clone().finalize());
-        format!("{FORMAT}/{VERSION}\nstreams {}\nevents {}\nsha256 {digest}\n", self.streams, self.events)
+        let (format, digest) =
+            (if self.gaps == 0 { FORMAT } else { PARTIAL }, hex::encode(self.digest.clone().finalize()));
+        format!("{format}/{VERSION}\nstreams {}\nevents {}\nsha256 {digest}\n", self.streams, self.events)
     }
 }

@@ -4,13 +4,14 @@ use std::io::Write;
 
 use keyledger_aggregates::CustomerId;
 use keyledger_projections::{CustomerRecord, StaffRecord};
+use serde::Serialize;
 
-use super::format::{End, FORMAT, Header, Proof, Since, Statement, VERSION};
+use super::format::{End, FORMAT, Gap, Header, Leaf, Proof, Since, Statement, VERSION};
 use crate::{
     audit::DetailsCheck,
     encoding::hex_hash,
-    error::{Damage, Doing, Result},
-    store::{Chain, Observer, Pages, Scanned, Store, Stream},
+    error::{Damage, Doing, Error, Result},
+    store::{Chain, Observer, Pages, Scanned, Store, Stream, VANISHED, canonical},
     tree::{self, Checkpoint, Node},
 };
 
@@ -26,13 +27,18 @@ struct Writer<'a, W> {
     details: DetailsCheck,
     /// How far the stream under way is sealed: the sequence, its hash, and whether that takes in an erasure.
     sealed: Option<(u64, [u8; 32], bool)>,
+    skips_damage: bool,
+    /// What is wrong with the stream under way, whose later events are passed over.
+    damage: Option<Damage>,
+    bare_leaves: u64,
 }
 
-/// Gives the number of events.
+/// Gives the number of events. With `skips_damage`, a damaged stream goes to the observer, and the file is partial.
 pub async fn write_jsonl(
     store: &Store,
     customer: Option<CustomerId>,
     since: Option<&Checkpoint>,
+    skips_damage: bool,
     out: impl Write + Send,
     observer: &mut impl Observer,
 ) -> Result<u64> {
@@ -49,12 +55,20 @@ pub async fn write_jsonl(
         chain,
         details,
         sealed: None,
+        skips_damage,
+        damage: None,
+        bare_leaves: 0,
     };
     writer.header(customer, since).await?;
 
     writer.streams(view.pages(Stream::<CustomerRecord>::KIND), observer).await?;
     if customer.is_none() {
         writer.streams(view.pages(Stream::<StaffRecord>::KIND), observer).await?;
+    }
+    if skips_damage {
+        for (kind, id) in view.vanished_streams().await? {
+            writer.gap(&kind, &id, Damage::at(&kind, &id, 1, VANISHED), observer).await?;
+        }
     }
     writer.finish()
 }
@@ -74,7 +88,14 @@ impl<W: Write> Writer<'_, W> {
             checkpoint: self.checkpoint.sign(&self.store.signer()?)?,
             since,
         };
-        self.out.write_all(self.statement.header(&header)?.as_bytes()).doing(WRITE)
+        self.covered("header", &header)
+    }
+
+    /// Writes a line that the statement covers.
+    fn covered(&mut self, name: &str, value: &impl Serialize) -> Result<()> {
+        let line = format!("{{\"{name}\":{}}}", canonical(value)?);
+        self.statement.cover(&line);
+        writeln!(self.out, "{line}").doing(WRITE)
     }
 
     async fn streams(&mut self, mut pages: Pages, observer: &mut impl Observer) -> Result<()> {
@@ -82,9 +103,40 @@ impl<W: Write> Writer<'_, W> {
             let proofs =
                 if self.with_proofs { self.store.prove(&self.checkpoint, &page).await? } else { vec![] };
             for (n, row) in page.iter().enumerate() {
-                self.event(row, proofs.get(n))?;
+                if self.damage.is_none() {
+                    match self.event(row, proofs.get(n)) {
+                        Err(Error::Damaged(damage)) if self.skips_damage => self.damage = Some(damage),
+                        outcome => outcome?,
+                    }
+                }
+                if let Some(damage) = self.damage.take_if(|_| row.end.is_some()) {
+                    self.gap(&row.record.event.kind, &row.record.event.stream, damage, observer).await?;
+                }
             }
         }
+        Ok(())
+    }
+
+    /// Closes a damaged stream where its sound part ends, and gives the tree's leaves for the rest.
+    async fn gap(
+        &mut self,
+        kind: &str,
+        id: &str,
+        damage: Damage,
+        observer: &mut impl Observer,
+    ) -> Result<()> {
+        let (sequence, hash, _) = self.sealed.take().unwrap_or_default();
+        (self.chain, self.details) = Default::default();
+        let (aggregate_id, aggregate_type, cause) =
+            (id.to_owned(), kind.to_owned(), damage.cause().to_owned());
+        self.statement.count_stream(sequence, true);
+        self.covered("gap", &Gap { aggregate_id, aggregate_type, cause, hash: hex_hash(&hash), sequence })?;
+        for (position, leaf) in self.store.leaves_after(id, sequence, self.checkpoint.size).await? {
+            writeln!(self.out, "{}", serde_json::json!({ "leaf": Leaf { hash: Proof(leaf), position } }))
+                .doing(WRITE)?;
+            self.bare_leaves += 1;
+        }
+        observer.found(damage);
         Ok(())
     }
 
@@ -104,7 +156,8 @@ impl<W: Write> Writer<'_, W> {
         self.chain = Chain::default();
         let Some((sequence, hash, erased)) = self.sealed.take() else { return Ok(()) };
         let end = End { sequence, ..End::new(event, &hash, erased) };
-        self.out.write_all(self.statement.end(&end)?.as_bytes()).doing(WRITE)
+        self.statement.count_stream(sequence, false);
+        self.covered("end", &end)
     }
 
     /// The event and its details go out as the very bytes that were hashed.
@@ -129,7 +182,7 @@ impl<W: Write> Writer<'_, W> {
 
     fn finish(mut self) -> Result<u64> {
         let events = self.statement.events;
-        if if self.with_proofs { events == 0 } else { events != self.checkpoint.size } {
+        if if self.with_proofs { events == 0 } else { events + self.bare_leaves != self.checkpoint.size } {
             return Err(
                 Damage::general("the events and the Merkle tree differ; run `keyledger verify`").into()
             );

@@ -5,12 +5,14 @@ use std::io::Write;
 use keyledger_aggregates::CustomerId;
 use keyledger_projections::{CustomerRecord, Entry, Identity, Projection, StaffRecord};
 use unicode_normalization::UnicodeNormalization;
+use uuid::Uuid;
 
 use crate::{
     audit::DetailsCheck,
     encoding::hex_hash,
-    error::{Doing, Result},
-    store::{Observer, Store, Stream, View},
+    error::{Damage, Doing, Error, Result},
+    keys::KeyRing,
+    store::{Observer, Scanned, Store, Stream, VANISHED, View},
 };
 
 const WRITE: &str = "write the export";
@@ -31,10 +33,11 @@ const COLUMNS: [&str; 12] = [
 
 const MONTHS: &str = "january february march april may june july august september october november december";
 
-/// Gives the number of events.
+/// Gives the number of events. With `skips_damage`, a damaged stream ends in a row that says so.
 pub async fn write_csv(
     store: &Store,
     customer: Option<CustomerId>,
+    skips_damage: bool,
     mut out: impl Write,
     observer: &mut impl Observer,
 ) -> Result<u64> {
@@ -42,70 +45,100 @@ pub async fn write_csv(
     observer.begin(view.checkpoint.size);
     // Without the mark, Excel takes UTF-8 for the local code page.
     out.write_all("\u{FEFF}".as_bytes()).doing(WRITE)?;
-    let mut sheet = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
-    sheet.write_record(COLUMNS).doing(WRITE)?;
+    let csv = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
+    let mut sheet = Sheet { keys: &store.keys, csv, skips_damage, events: 0 };
+    sheet.csv.write_record(COLUMNS).doing(WRITE)?;
 
-    let mut events = rows::<CustomerRecord>(store, &view, &mut sheet, observer).await?;
+    sheet.streams::<CustomerRecord>(&view, observer).await?;
     if customer.is_none() {
-        events += rows::<StaffRecord>(store, &view, &mut sheet, observer).await?;
+        sheet.streams::<StaffRecord>(&view, observer).await?;
     }
-    sheet.flush().doing(WRITE).map(|()| events)
-}
-
-async fn rows<P: Projection>(
-    store: &Store,
-    view: &View,
-    sheet: &mut csv::Writer<impl Write>,
-    observer: &mut impl Observer,
-) -> Result<u64> {
-    let (mut stream, mut details, mut handle, mut written) =
-        (Stream::<P>::empty(Default::default()), DetailsCheck::default(), String::new(), 0);
-    let mut pages = view.pages(Stream::<P>::KIND);
-    while let Some(page) = pages.next(observer).await? {
-        for row in &page {
-            let (event, followed) = (&row.record.event, stream.follow(&store.keys, &row.record)?);
-            details.see(event, followed.flaw)?;
-            let mut name = String::new();
-            match followed.details.identity {
-                Some(Identity::Handle(typed)) => handle = as_text(typed.as_str()),
-                Some(Identity::Name(typed)) => name = as_text(typed.as_str()),
-                None => {}
-            }
-            let summary = match followed.entry {
-                Some(Entry::Timeline { summary, .. }) => as_text(&summary),
-                Some(Entry::Read { customer, what }) => format!("Read the {} of {customer}", what.as_str()),
-                None => String::new(),
-            };
-            if let Some((position, _)) = row.leaf {
-                let (source, at) = (
-                    followed.details.context.unwrap_or_default(),
-                    P::effects(&followed.event, event.sequence).at,
-                );
-                let (agent, hash) =
-                    (as_text(&source.user_agent.unwrap_or_default()), hex_hash(&stream.chain.head));
-                let [position, sequence, at] =
-                    [position.to_string(), event.sequence.to_string(), at.to_string()];
-                let facts = [&position, &event.kind, &event.stream, &sequence, &event.event_type, &at];
-                sheet
-                    .write_record(facts.into_iter().chain([
-                        &summary,
-                        &handle,
-                        &name,
-                        &source.address,
-                        &agent,
-                        &hash,
-                    ]))
-                    .doing(WRITE)?;
-                written += 1;
-            }
-            if let Some(end) = &row.end {
-                end.check_whole(event)?;
-                std::mem::take(&mut details).finish()?;
-                (stream, handle) = (Stream::empty(stream.id), String::new());
-            }
+    if skips_damage {
+        for (kind, id) in view.vanished_streams().await? {
+            sheet.gap(&kind, &id, Damage::at(&kind, &id, 1, VANISHED), observer)?;
         }
     }
-    Ok(written)
+    sheet.csv.flush().doing(WRITE).map(|()| sheet.events)
+}
+
+struct Sheet<'a, W: Write> {
+    keys: &'a KeyRing,
+    csv: csv::Writer<W>,
+    skips_damage: bool,
+    events: u64,
+}
+
+/// The stream under way.
+struct Following<P> {
+    stream: Stream<P>,
+    details: DetailsCheck,
+    handle: String,
+}
+
+impl<W: Write> Sheet<'_, W> {
+    async fn streams<P: Projection>(&mut self, view: &View, observer: &mut impl Observer) -> Result<()> {
+        let begin = || Following {
+            stream: Stream::<P>::empty(Uuid::nil()),
+            details: DetailsCheck::default(),
+            handle: String::new(),
+        };
+        let (mut pages, mut current) = (view.pages(Stream::<P>::KIND), Some(begin()));
+        while let Some(page) = pages.next(observer).await? {
+            for row in &page {
+                match current.as_mut().map_or(Ok(()), |following| self.event(following, row)) {
+                    Err(Error::Damaged(damage)) if self.skips_damage => {
+                        self.gap(Stream::<P>::KIND, &row.record.event.stream, damage, observer)?;
+                        current = None;
+                    }
+                    outcome => outcome?,
+                }
+                if row.end.is_some() {
+                    current = Some(begin());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn event<P: Projection>(&mut self, following: &mut Following<P>, row: &Scanned) -> Result<()> {
+        let Following { stream, details, handle } = following;
+        let (event, followed) = (&row.record.event, stream.follow(self.keys, &row.record)?);
+        details.see(event, followed.flaw)?;
+        let mut name = String::new();
+        match followed.details.identity {
+            Some(Identity::Handle(typed)) => *handle = as_text(typed.as_str()),
+            Some(Identity::Name(typed)) => name = as_text(typed.as_str()),
+            None => {}
+        }
+        let summary = match followed.entry {
+            Some(Entry::Timeline { summary, .. }) => as_text(&summary),
+            Some(Entry::Read { customer, what }) => format!("Read the {} of {customer}", what.as_str()),
+            None => String::new(),
+        };
+        if let Some((position, _)) = row.leaf {
+            let (source, at) = (
+                followed.details.context.unwrap_or_default(),
+                P::effects(&followed.event, event.sequence).at,
+            );
+            let (agent, hash) =
+                (as_text(&source.user_agent.unwrap_or_default()), hex_hash(&stream.chain.head));
+            let [position, sequence, at] = [position.to_string(), event.sequence.to_string(), at.to_string()];
+            let facts = [&position, &event.kind, &event.stream, &sequence, &event.event_type, &at];
+            let described = [&summary, &*handle, &name, &source.address, &agent, &hash];
+            self.csv.write_record(facts.into_iter().chain(described)).doing(WRITE)?;
+            self.events += 1;
+        }
+        let Some(end) = &row.end else { return Ok(()) };
+        Ok(end.check_whole(event).and_then(|()| details.finish())?)
+    }
+
+    fn gap(&mut self, kind: &str, id: &str, damage: Damage, observer: &mut impl Observer) -> Result<()> {
+        let summary = as_text(&format!("This export is partial: {damage}"));
+        observer.found(damage);
+        self.csv
+            .write_record(["", &as_text(kind), &as_text(id), "", "DAMAGED", "", &summary, "", "", "", "", ""])
+            .doing(WRITE)
+    }
 }
 
 /// Puts an apostrophe before whatever a spreadsheet would run as a formula, or turn into a number or

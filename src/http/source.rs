@@ -56,6 +56,7 @@ impl FromRequestParts<App> for Source {
         Ok(Self(Context {
             address: address(&parts.extensions, &parts.headers, &app.proxies).to_string(),
             user_agent,
+            ..Context::default()
         }))
     }
 }

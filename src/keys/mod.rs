@@ -2,12 +2,14 @@
 
 mod sealed;
 mod secret;
+mod source;
 
 use hmac::{Hmac, KeyInit, Mac};
 pub use sealed::Sealed;
 use secrecy::{ExposeSecret, SecretBox};
 pub use secret::Secret;
 use sha2::Sha256;
+pub use source::SecretSource;
 
 use crate::{
     encoding::{base64url, from_base64url},
@@ -75,10 +77,9 @@ impl Key {
 }
 
 impl KeyRing {
-    /// A first key for each purpose that has none.
-    pub fn lacking(secret: &Secret, stored: &[WrappedKey]) -> Result<Vec<WrappedKey>> {
-        let lacking = PURPOSES.iter().filter(|purpose| !stored.iter().any(|(name, ..)| name == *purpose));
-        lacking.map(|purpose| generate(secret, purpose, 1)).collect()
+    /// A first key for each purpose.
+    pub fn generate(secret: &Secret) -> Result<Vec<WrappedKey>> {
+        PURPOSES.iter().map(|purpose| generate(secret, purpose, 1)).collect()
     }
 
     pub fn open(secret: &Secret, stored: &[WrappedKey]) -> Result<Self> {
@@ -94,8 +95,11 @@ impl KeyRing {
             };
             let mut keys = rows().map(open).collect::<Result<Vec<_>>>()?;
             keys.sort_by_key(|key| key.generation);
-            ring.current
-                .push(keys.pop().ok_or_else(|| Error::Failed(format!("the database has no {purpose} key")))?);
+            ring.current.push(keys.pop().ok_or_else(|| {
+                Error::Failed(format!(
+                    "the {purpose} key is gone from the table `keys`; restore that table from a backup"
+                ))
+            })?);
             ring.earlier.push(keys);
         }
         Ok(ring)

@@ -1,6 +1,6 @@
 //! The server secret. It is kept outside the database, and does one thing: wrap the keys inside it.
 
-use std::{io::Write, path::Path, str::FromStr, sync::Arc};
+use std::{collections::HashSet, io::Write, path::Path, str::FromStr, sync::Arc};
 
 use chacha20poly1305::{
     KeyInit, XChaCha20Poly1305,
@@ -36,12 +36,14 @@ impl Secret {
         read_small_file(path).doing(&what)?.concat().parse().doing(&what)
     }
 
-    /// Makes the file, whole and durable, unless another process has just done so.
-    pub fn read_or_create(path: &Path) -> Result<Self> {
+    /// Makes the file, whole and durable, unless another process has just done so. It belongs to whoever
+    /// owns `like`.
+    pub fn read_or_create(path: &Path, like: &Path) -> Result<Self> {
         if !path.exists() {
             let create = || {
                 let mut file = files::draft(path)?;
                 writeln!(file, "{}", hex::encode(rand::random::<[u8; 32]>()))?;
+                files::own_like(file.as_file(), like);
                 file.as_file().sync_all()?;
                 match file.persist_noclobber(path) {
                     Err(lost) if !path.exists() => Err(lost.error),
@@ -51,6 +53,12 @@ impl Secret {
             create().doing(format!("write a secret to {}", path.display()))?;
         }
         Self::read(path)
+    }
+
+    /// Such as all zeros, or a count. Random bytes are this regular less than once in a billion billion tries.
+    pub fn is_guessable(&self) -> bool {
+        let steps = self.0.expose_secret().windows(2).map(|pair| pair[1].wrapping_sub(pair[0]));
+        steps.collect::<HashSet<_>>().len() <= 12 || HashSet::from(*self.0.expose_secret()).len() <= 12
     }
 
     /// Safe to store: it tells a wrong secret from the right one, and nothing more.

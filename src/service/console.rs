@@ -83,12 +83,7 @@ impl Service {
                 .ok_or(unknown)?;
             let owner = (stream.id, stream.record.credential.as_ref().ok_or(unknown)?);
             let report = self.party.verify_sign_in(&ceremony, &assertion, owner).map_err(Refusal::Passkey)?;
-            self.open_console(
-                &stream,
-                Action::SignIn(report),
-                Change { spends: vec![ceremony.nonce], ..Change::from(source) },
-            )
-            .await
+            self.open_console(&stream, Action::SignIn(report), Change::answering(&ceremony, source)).await
         };
         counted("staff_signin", attempt.await)
     }
@@ -100,7 +95,7 @@ impl Service {
         change: Change,
     ) -> Result<Token> {
         let grant = self.grant();
-        let command = Command { at: grant.now, action };
+        let command = Command { at: change.dated(grant.now), action };
         let committed =
             self.store.execute(stream, command, &Change { grant: Some(grant.clone()), ..change }).await?;
         Ok(committed.token(TokenKind::Console, grant)?.1)

@@ -108,7 +108,7 @@ impl Service {
         source: Context,
     ) -> Result<(NewPasskey, Change)> {
         let (new, credential) = self.party.verify_enrollment(ceremony, answer)?;
-        let mut change = Change { spends: vec![ceremony.nonce], ..Change::from(source) };
+        let mut change = Change::answering(ceremony, source);
         (change.details.name, change.details.verifier) = (name, Some(Verifier::Credential(credential)));
         Ok((new, change))
     }

@@ -15,6 +15,7 @@ mod signin;
 
 use std::sync::Arc;
 
+use jiff::Timestamp;
 use keyledger_aggregates::customer::{Action, Actor, Command, Lifetimes};
 use keyledger_projections::{Account, Context, CustomerRecord, Supplied};
 use tokio::sync::Semaphore;
@@ -28,9 +29,10 @@ pub use self::{
 };
 use crate::{
     code_hasher::CodeHasher,
+    encoding::base64url,
     error::{Error, Result},
     jwt::Jwts,
-    passkeys::{Answer, RelyingParty},
+    passkeys::{Answer, Ceremony, RelyingParty},
     store::{Change, Store, Stream},
 };
 
@@ -56,7 +58,7 @@ pub struct Answered {
 impl Service {
     /// Runs a command in the caller's name, and gives the account afterwards.
     async fn act(&self, caller: &Caller, action: Action, change: Change) -> Result<Account> {
-        let command = Command { at: caller.at, by: Actor::Session(caller.session), action };
+        let command = Command { at: change.dated(caller.at), by: Actor::Session(caller.session), action };
         Ok(self.store.execute(&caller.stream, command, &change.by(caller)).await?.stream.account())
     }
 }
@@ -64,6 +66,16 @@ impl Service {
 impl Change {
     fn from(source: Context) -> Self {
         Self { details: Supplied { context: Some(source), ..Supplied::default() }, ..Self::default() }
+    }
+
+    fn answering(ceremony: &Ceremony, source: Context) -> Self {
+        let source = Context { ceremony: Some(base64url(&ceremony.nonce.bytes[..12])), ..source };
+        Self { spends: vec![ceremony.nonce], ceremony_began: Some(ceremony.started_at), ..Self::from(source) }
+    }
+
+    /// The node that began the ceremony may have a faster clock.
+    fn dated(&self, now: Timestamp) -> Timestamp {
+        now.max(self.ceremony_began.unwrap_or(now))
     }
 
     fn by(mut self, caller: &Caller) -> Self {

@@ -31,6 +31,7 @@ impl Service {
             &self.store,
             Some(customer),
             None,
+            false,
             BufWriter::new(&file),
             &mut vec![],
         ))

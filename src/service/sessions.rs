@@ -117,7 +117,8 @@ impl Service {
         mut change: Change,
     ) -> Result<Opened> {
         let grant = change.grant.get_or_insert_with(|| self.grant()).clone();
-        let committed = self.store.execute(stream, Command { at: grant.now, by, action }, &change).await?;
+        let committed =
+            self.store.execute(stream, Command { at: change.dated(grant.now), by, action }, &change).await?;
         let (session, token) = committed.token(TokenKind::Session, grant)?;
         Ok(Opened {
             token,

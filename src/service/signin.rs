@@ -78,7 +78,7 @@ impl Service {
         let verified = self.party.verify_sign_in(ceremony, assertion, (stream.id, credential));
         let report = verified.map_err(|cause| refuse(Some(passkey), cause))?;
 
-        let change = Change { spends: vec![ceremony.nonce], ..Change::from(source.clone()) };
+        let change = Change::answering(ceremony, source.clone());
         let (by, change) = match replacing {
             Some(caller) => (Actor::Session(caller.session), change.by(caller)),
             None => (Actor::Visitor, change),

@@ -39,6 +39,8 @@ pub struct Change {
     pub details: Supplied,
     /// The ceremonies and tickets that it uses up.
     pub spends: Vec<Nonce>,
+    /// When the ceremony that it answers began. The command must not be dated earlier.
+    pub ceremony_began: Option<Timestamp>,
     /// The sessions that must still exist: the caller's, and one that it names.
     pub needs: Vec<(SessionId, Error)>,
     /// For the session that it opens.
@@ -94,13 +96,15 @@ impl Store {
         };
         for attempt in 0..ATTEMPTS {
             let reloaded = if stale { Some(self.reload(stream.id, change).await?) } else { None };
-            let work = Work {
-                store: self,
-                stream: reloaded.as_ref().unwrap_or(stream),
-                change,
-                is_busy: stale,
-                outcome: OnceLock::new(),
-            };
+            let stream = reloaded.as_ref().unwrap_or(stream);
+            // The table `spent` says so sooner, but it has no MAC.
+            let ceremony = change.details.context.as_ref().and_then(|context| context.ceremony.as_deref());
+            if let Some((ceremony, began)) = ceremony.zip(change.ceremony_began)
+                && Box::pin(self.has_used(stream, ceremony, began)).await?
+            {
+                return Err(Conflict::Spent.into());
+            }
+            let work = Work { store: self, stream, change, is_busy: stale, outcome: OnceLock::new() };
             match work.run(command.clone()).await {
                 Err(Error::Conflict(Conflict::Race)) => {
                     metrics::counter!("keyledger_conflicts_total").increment(1);
@@ -203,7 +207,7 @@ impl<P: Projection> Work<'_, P> {
         stream.chain = Chain { sequence: stored.sequence, head: stored.hash() };
 
         let effects = P::effects(event, stored.sequence);
-        if let Some(entry) = stream.record.apply(event, &details) {
+        if let Some(entry) = stream.apply(event, &details) {
             let (op, row) = entry_row(&stored, effects.at, entry);
             write.add(op, row);
         }

@@ -1,6 +1,10 @@
 //! Whether the database can be relied on.
 
-use super::{Store, db::row};
+use super::{
+    Store,
+    db::{Write, row},
+    tables,
+};
 use crate::{
     error::{Error, Result},
     keys::Purpose,
@@ -25,7 +29,9 @@ impl Store {
         }
         if self.writer.is_failing() {
             let noise: Vec<u8> = rand::random_iter().take(PROBE_BYTES / 2).collect();
-            self.put_setting("write_probe", &hex::encode(noise)).await?;
+            let mut write = Write::default();
+            write.add(tables::PUT_SETTING, row!["write_probe", hex::encode(noise)]);
+            self.db.commit(&[&write]).await?;
             self.writer.has_recovered();
         }
         self.db.execute("UPDATE settings SET value = value WHERE 1 = 0", &[]).await.map(drop)

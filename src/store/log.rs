@@ -14,7 +14,7 @@ use super::{
 use crate::{
     error::{Damage, Error, Result},
     keys::{KeyRing, Purpose},
-    tree::{Checkpoint, Frontier, Node, Nodes, Question, Signer},
+    tree::{Checkpoint, Frontier, Node, Nodes, Question, Signer, stored_leaf},
 };
 
 /// How far a reader of the feed has come. The root tells this log from one that was restored and
@@ -105,6 +105,13 @@ impl Store {
             nodes.insert(position as u64, &stored);
         }
         Ok(nodes)
+    }
+
+    /// A stream's leaves past a sequence, in a tree of this size, with their positions.
+    pub async fn leaves_after(&self, stream: &str, sequence: u64, size: u64) -> Result<Vec<(u64, Node)>> {
+        let sql = "SELECT position, hashes FROM log WHERE stream_id = $1 AND sequence > $2 AND position < $3 ORDER BY sequence";
+        let rows: Vec<(i64, Vec<u8>)> = self.db.all(sql, &row![stream, sequence, size]).await?;
+        Ok(rows.iter().map(|(position, hashes)| (*position as u64, stored_leaf(hashes))).collect())
     }
 
     pub async fn ask(&self, question: Question) -> Result<Vec<Node>> {

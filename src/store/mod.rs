@@ -3,11 +3,15 @@
 mod batches;
 mod commit;
 mod db;
+mod ended;
 mod finder;
+mod folder;
 mod health;
 mod history;
 mod lease;
 mod log;
+mod moving;
+mod place;
 mod projected;
 mod queries;
 mod record;
@@ -15,9 +19,11 @@ mod rotation;
 mod scan;
 mod sequencer;
 mod sessions;
+mod settings;
 mod setup;
 mod stream;
 mod tables;
+mod tail;
 mod transfer;
 mod writer;
 
@@ -27,13 +33,15 @@ use self::{commit::StreamLocks, db::Db, finder::Finder, writer::Writer};
 pub use self::{
     commit::{Change, Committed, Nonce},
     db::Location,
+    folder::DataFolder,
     lease::Lease,
     log::{Cursor, Feed},
+    place::Place,
     queries::{Listed, Read, TimelineEntry},
     record::{Chain, Flaw, Parts, StoredEvent, canonical},
-    scan::{Observer, Pages, Report, Scanned, View},
+    scan::{Observer, Pages, Report, Scanned, VANISHED, View},
     sessions::{Grant, StoredSession},
-    setup::{Mode, SecretSource},
+    setup::{ANNOUNCEMENTS, Mode},
     stream::Stream,
 };
 use crate::{clock::Clock, keys::KeyRing};

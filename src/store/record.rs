@@ -94,12 +94,15 @@ impl StoredEvent {
     }
 
     pub fn parse<E: DomainEvent>(&self) -> Result<E, Damage> {
-        let unknown = |cause| self.damage(format!("this release can't read the event: {cause}"));
-        let event: E = serde_json::from_str(&self.payload).map_err(|error| unknown(error.to_string()))?;
-        if (event.event_type(), event.event_version()) != (self.event_type.clone(), self.version.clone()) {
-            return Err(unknown(format!("it is labelled {:?}, version {:?}", self.event_type, self.version)));
-        }
-        Ok(event)
+        let event = serde_json::from_str::<E>(&self.payload).ok();
+        event
+            .filter(|event| event.event_type() == self.event_type && event.event_version() == self.version)
+            .ok_or_else(|| {
+                let (name, version) = (&self.event_type, &self.version);
+                self.damage(format!(
+                    "this release can't read {name:?}, version {version:?}; upgrade keyledger and try again"
+                ))
+            })
     }
 }
 
@@ -120,6 +123,17 @@ impl Chain {
                 .damage("its MAC is wrong: the event was changed, or not written by keyledger"));
         }
         Ok(committed)
+    }
+
+    /// Checks that `event` is the last one followed, steps back over it, and gives its commitments.
+    pub fn retrace(&mut self, event: &StoredEvent) -> Result<Parts, Damage> {
+        let changed =
+            || Damage::at(&event.kind, &event.stream, self.sequence, "the event was changed, or is missing");
+        let metadata = serde_json::from_str(&event.metadata).ok().filter(|_| event.hash() == self.head);
+        let Metadata { context, identity, previous, verifier } = metadata.ok_or_else(changed)?;
+        let head = hex::FromHex::from_hex(previous).map_err(|_| changed())?;
+        *self = Self { sequence: self.sequence - 1, head };
+        Ok(Parts { identity, verifier, context })
     }
 
     /// Checks that `event` comes next, and gives its commitments to its details.

@@ -9,7 +9,7 @@ use super::{
     db::{Op, Value, Verb, Write, row},
     log::head_row,
     record::Record,
-    setup::FINGERPRINT,
+    settings::{FINGERPRINT, HOME, put_signed},
     tables,
 };
 use crate::{
@@ -19,11 +19,19 @@ use crate::{
 };
 
 impl Store {
+    pub async fn has_secret(&self, secret: &Secret) -> Result<bool> {
+        Ok(self.db.setting(FINGERPRINT).await? == Some(secret.fingerprint()?))
+    }
+
+    pub async fn had_secret(&self, secret: &Secret) -> Result<bool> {
+        Ok(self.db.setting(&retired_secret(&secret.fingerprint()?)).await?.is_some())
+    }
+
     pub async fn rotate(&self, secret: &Secret, despite_damage: bool) -> Result<()> {
         let fence = row![u64::from(self.keys.current(Purpose::Events).generation)];
         self.db.execute("DELETE FROM key_fence WHERE generation = $1", &fence).await?;
         let outcome = self.replace_keys(secret, despite_damage).await;
-        if outcome.is_err() && self.keys_are_current().await? {
+        if outcome.is_err() && self.keys_are_current().await? && !self.is_moved().await? {
             self.db.execute("INSERT INTO key_fence VALUES ($1) ON CONFLICT DO NOTHING", &fence).await?;
         }
         outcome
@@ -44,6 +52,12 @@ impl Store {
         // Of two rotations at once, this row lets one through.
         write.add(tables::RAISE_FENCE, row![generation]);
         write.add(tables::PUT_SETTING, row![FINGERPRINT, secret.fingerprint()?]);
+        if let Some(old) = self.db.setting(FINGERPRINT).await? {
+            write.add(tables::PUT_SETTING, row![retired_secret(&old), ""]);
+        }
+        if let Some(home) = self.home().await? {
+            put_signed(&mut write, &keys, HOME, &home);
+        }
         write.add(tables::PUT_LOG_HEAD, head_row(&keys, &self.head(&mut self.db.live()).await?));
         self.spare_recoveries(&keys, &mut write).await?;
         self.db.commit(&[&write]).await?;
@@ -101,6 +115,10 @@ impl Store {
             .filter(|(last, position)| !position.is_some_and(|position| proved(last, position)));
         Ok(unproved.map(|(last, _)| (last, last.event.damage(RETIRED))).collect())
     }
+}
+
+fn retired_secret(fingerprint: &str) -> String {
+    format!("retired_secret_{fingerprint}")
 }
 
 pub(super) const RETIRED: &str =

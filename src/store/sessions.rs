@@ -3,7 +3,7 @@
 
 use jiff::Timestamp;
 use keyledger_aggregates::{PasskeyId, SessionId, customer::Session};
-use keyledger_projections::{Context, Projection};
+use keyledger_projections::{Context, CustomerRecord, Projection};
 use uuid::Uuid;
 
 use super::{
@@ -78,12 +78,15 @@ impl Store {
         let id = token.session.0 as i64;
         let stored = StoredSession::from_row((id, opened, passkey, expires, seen));
         let parts = [&stored.message(kind, token.stream), token.secret.expose()];
-        if !self.keys.verify(Purpose::Sessions, &parts, &mac)
-            && !self.keys.verify_endorsed(Purpose::Sessions, &parts, &mac)
+        // A rotation endorses rows that it can't check, and means only those that a code opened.
+        let is_by_code = kind == Stream::<CustomerRecord>::KIND && stored.session.passkey.is_none();
+        if !(self.keys.verify(Purpose::Sessions, &parts, &mac)
+            || (is_by_code && self.keys.verify_endorsed(Purpose::Sessions, &parts, &mac)))
         {
             return Ok(None);
         }
-        Ok(Some((stored, self.resume(token.stream, (sequence, state, state_mac, stale)).await?)))
+        let stream = self.resume(token.stream, (sequence, state, state_mac, stale)).await?;
+        Ok((!self.has_ended(&stream, stored).await?).then_some((stored, stream)))
     }
 
     pub async fn touch_session(

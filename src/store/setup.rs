@@ -1,28 +1,24 @@
-//! Opening a database, and what it remembers so that a wrong setting can't lock every customer out.
+//! Opening a ledger, and making a new one.
 
-use std::{
-    fs,
-    os::unix::fs::{DirBuilderExt, OpenOptionsExt},
-    path::{Path, PathBuf},
-    time::Duration,
-};
+use std::time::Duration;
 
 use super::{
-    Finder, Location, Store, StreamLocks, Writer,
+    Finder, Location, Place, Store, StreamLocks, Writer,
     db::{Db, Write, row},
+    folder::Remembered,
+    place::moved,
+    settings::{FINGERPRINT, INSTANCE, LOG_NAME, MOVED_TO, UNFINISHED_COPY},
     tables,
 };
 use crate::{
     clock::Clock,
     error::{Doing, Error, Result},
     files,
-    keys::{KeyRing, Secret, WrappedKey},
+    keys::{KeyRing, SecretSource, WrappedKey},
 };
 
-pub(super) const FINGERPRINT: &str = "secret_fingerprint";
-/// Stands in for the fingerprint while `copy` is at work.
-pub(super) const UNFINISHED_COPY: &str = "unfinished copy";
-const LOG_NAME: &str = "log_name";
+/// The target of the log lines that no log level hides.
+pub const ANNOUNCEMENTS: &str = "keyledger::announcements";
 const QUICK: Duration = Duration::from_secs(4);
 pub(super) const PATIENT: Duration = Duration::from_secs(3600);
 
@@ -32,178 +28,132 @@ pub enum Mode {
     Serve,
     /// A command that may be the first ever run.
     Create,
+    /// The same, but a PostgreSQL database that it prepares may yet be given to `copy`.
+    Migrate,
     /// A command that means nothing without a ledger, so a mistyped folder must not become one.
     Existing,
 }
 
-pub enum SecretSource {
-    Given(Secret),
-    /// In the data folder. It is generated for a new database only.
-    Kept(PathBuf),
-}
-
-impl SecretSource {
-    /// Where a rotation puts the data folder's next secret, until the database has taken it.
-    pub fn successor(kept: &Path) -> PathBuf {
-        kept.with_extension("new")
-    }
-}
-
 impl Store {
-    pub async fn open(location: &Location, secret: &SecretSource, mode: Mode, clock: Clock) -> Result<Self> {
+    pub async fn open(place: &Place, mode: Mode, clock: Clock) -> Result<Self> {
         let none = || {
             Error::Failed(
                 "there is no ledger here; check --data-dir and --database-url, or run `serve` first".into(),
             )
         };
-        match location {
-            Location::Sqlite(path) if path.exists() => {}
-            Location::Sqlite(_) if mode == Mode::Existing => return Err(none()),
-            Location::Sqlite(path) => create_private_file(path)?,
-            Location::Postgres(_) => {}
+        let known = place.folder.recall()?;
+        if let Location::Sqlite(path) = &place.location {
+            place.check_file(known.as_ref())?;
+            match path.exists() {
+                true => {}
+                false if mode == Mode::Existing => return Err(none()),
+                // SQLite would make it readable by all, and gives its WAL the same mode.
+                false => files::create(path).doing(format!("create {}", path.display()))?,
+            }
         }
-        let db = Db::connect(location, if mode == Mode::Serve { QUICK } else { PATIENT }).await?;
-        if mode == Mode::Existing && db.schema_version().await? == 0 {
+        let db = Db::connect(&place.location, if mode == Mode::Serve { QUICK } else { PATIENT }).await?;
+        let (is_blank, found) = (db.schema_version().await? == 0, place.identify(&db).await?);
+        if !is_blank && found.is_none() {
+            require_unused(&db).await?;
+        }
+        place.check(known.as_ref(), found.as_ref())?;
+        if mode == Mode::Existing && found.is_none() {
             return Err(none());
         }
         db.migrate().await?;
+        if found.is_none() {
+            create(&db, place).await?;
+        }
 
-        let secret = checked_secret(&db, secret).await?;
-        let keys = loop {
-            let stored: Vec<WrappedKey> =
-                db.all("SELECT purpose, generation, wrapped FROM keys", &[]).await?;
-            let mut write = Write::default();
-            for (purpose, generation, wrapped) in KeyRing::lacking(&secret, &stored)? {
-                write.add(tables::ADD_KEY, row![purpose, generation, wrapped]);
+        let ledger = place.identify(&db).await?.ok_or_else(none)?;
+        let store = Self::over(db, &place.secret, clock).await?;
+        if store.is_moved().await? {
+            return Err(moved(store.signed_setting(MOVED_TO).await?.as_deref()));
+        }
+        if mode == Mode::Serve || ledger.postgres.is_none() || (mode == Mode::Create && found.is_none()) {
+            store.settle(place, known, &ledger).await?;
+        }
+        Ok(store)
+    }
+
+    /// Gives false if it made only the schema, since the ledger that belongs here is elsewhere.
+    pub async fn migrate(place: &Place) -> Result<bool> {
+        if place.location.is_postgres() && place.check(place.folder.recall()?.as_ref(), None).is_err() {
+            let db = Db::connect(&place.location, PATIENT).await?;
+            if place.identify(&db).await?.is_none() {
+                return db.migrate().await.map(|()| false);
             }
-            if stored.is_empty() {
-                write.add(tables::RAISE_FENCE, row![1_u64]);
-            }
-            if write.is_empty() {
-                break KeyRing::open(&secret, &stored)?;
-            }
-            unless_beaten(db.commit(&[&write]).await)?;
-        };
-        let log_name = format!("keyledger/{}", hex::encode(rand::random::<[u8; 8]>()));
-        let log_name = first_value(&db, LOG_NAME, &log_name).await?;
+        }
+        Self::open(place, Mode::Migrate, Clock::system()).await?.close().await;
+        Ok(true)
+    }
+
+    /// Whichever ledger the database holds.
+    pub(super) async fn over(db: Db, secret: &SecretSource, clock: Clock) -> Result<Self> {
+        let secret = secret.for_ledger(db.setting(FINGERPRINT).await?.as_deref())?;
+        let keys = KeyRing::open(&secret, &stored_keys(&db).await?)?;
+        let log_name = db.setting(LOG_NAME).await?.ok_or("it holds no ledger").doing("open the database")?;
         let (finder, writer) = (Finder::start(&db), Writer::start(db.clone()));
         Ok(Self { keys, log_name, finder, writer, locks: StreamLocks::new(), db, clock })
     }
 
-    /// Passkeys are bound to the RP ID for good, so the first one served is the only one.
-    pub async fn bind_rp_id(&self, rp_id: &str) -> Result<()> {
-        match first_value(&self.db, "rp_id", rp_id).await? {
-            bound if bound == rp_id => Ok(()),
-            bound => Err(Error::Failed(format!(
-                "this database's passkeys belong to the RP ID {bound}, and none would work with {rp_id}; \
-                 set --origin or --rp-id to match, or use another database"
-            ))),
+    /// Ties the data folder to this ledger.
+    async fn settle(&self, place: &Place, known: Option<Remembered>, ledger: &Remembered) -> Result<()> {
+        if let Some(copy) =
+            ledger.postgres.as_ref().filter(|_| known.is_none_or(|known| known.postgres.is_none()))
+        {
+            self.retire_original(&place.folder, copy).await?;
         }
-    }
-
-    pub async fn has_secret(&self, secret: &Secret) -> Result<bool> {
-        Ok(setting(&self.db, FINGERPRINT).await? == Some(secret.fingerprint()?))
-    }
-
-    pub async fn setting(&self, name: &str) -> Result<Option<String>> {
-        setting(&self.db, name).await
-    }
-
-    pub async fn put_setting(&self, name: &str, value: &str) -> Result<()> {
-        let mut write = Write::default();
-        write.add(tables::PUT_SETTING, row![name, value]);
-        self.db.commit(&[&write]).await
+        if let Err(error) = place.folder.remember(ledger) {
+            tracing::warn!("{error}; set --ledger {} so that no other is ever served here", ledger.name);
+        }
+        Ok(())
     }
 }
 
-async fn checked_secret(db: &Db, source: &SecretSource) -> Result<Secret> {
-    let secret = match (source, setting(db, FINGERPRINT).await?) {
-        (_, Some(known)) if known == UNFINISHED_COPY => {
-            return Err(Error::Failed(
-                "this database is a copy that has not finished; if it stopped, copy into a new one".into(),
-            ));
-        }
-        (SecretSource::Given(secret), _) => secret.clone(),
-        (SecretSource::Kept(path), None) => {
-            create_private_folder(path).and_then(|()| Secret::read_or_create(path))?
-        }
-        (SecretSource::Kept(path), Some(_)) if !path.exists() => {
-            return Err(Error::Failed(format!(
-                "this database was set up with a secret, and {} does not exist; put it back, or give \
-                 KEYLEDGER_SECRET or --secret-file",
-                path.display()
-            )));
-        }
-        (SecretSource::Kept(path), Some(known)) => {
-            finish_rotation(path, &known)?;
-            Secret::read(path)?
-        }
-    };
-    let given = secret.fingerprint()?;
-    match first_value(db, FINGERPRINT, &given).await? {
-        known if known == given => Ok(secret),
-        known => Err(Error::Failed(format!(
-            "this database was set up with another secret (fingerprint {known}, not {given}), and no passkey \
-             or code would work with this one; check KEYLEDGER_SECRET and --secret-file"
-        ))),
-    }
+async fn stored_keys(db: &Db) -> Result<Vec<WrappedKey>> {
+    db.all("SELECT purpose, generation, wrapped FROM keys", &[]).await
 }
 
-/// Moves the successor into place once the database has taken it. Whoever opens the ledger next does
-/// this, so a rotation that is cut short loses nothing.
-fn finish_rotation(kept: &Path, fingerprint: &str) -> Result<()> {
-    let successor = SecretSource::successor(kept);
-    if !Secret::read(&successor)
-        .and_then(|secret| secret.fingerprint())
-        .is_ok_and(|found| found == fingerprint)
-    {
+/// A database that has the schema but no ledger's name.
+async fn require_unused(db: &Db) -> Result<()> {
+    let cause = if db.setting(FINGERPRINT).await?.as_deref() == Some(UNFINISHED_COPY) {
+        "this database is a copy that has not finished; if it stopped, copy into a new one"
+    } else if db.has_events().await? && db.setting(LOG_NAME).await?.is_none() {
+        "this database has events, but `log_name` is gone from the table `settings`; restore that table from a backup"
+    } else {
         return Ok(());
-    }
-    let retired = kept.with_extension(format!("before-{fingerprint}"));
-    match fs::hard_link(kept, &retired) {
-        Err(_) if retired.exists() => Ok(()),
-        outcome => outcome,
-    }
-    .and_then(|()| {
-        fs::rename(&successor, kept).or_else(|error| if successor.exists() { Err(error) } else { Ok(()) })
-    })
-    .and_then(|()| files::sync_folder(kept))
-    .doing(format!("put the new secret at {}", kept.display()))
+    };
+    Err(Error::Failed(cause.into()))
 }
 
-async fn setting(db: &Db, name: &str) -> Result<Option<String>> {
-    Ok(db.one("SELECT value FROM settings WHERE name = $1", &row![name]).await?.map(|(value,)| value))
-}
-
-/// Stores `value` unless there is one already, and gives whichever came first.
-async fn first_value(db: &Db, name: &str, value: &str) -> Result<String> {
-    loop {
-        if let Some(first) = setting(db, name).await? {
-            return Ok(first);
+/// In one commit. Nodes that start together race for it, and any winner will do. Format 1 took several,
+/// so some of the rows may be there.
+async fn create(db: &Db, place: &Place) -> Result<()> {
+    let (mut write, name) =
+        (Write::default(), format!("keyledger/{}", hex::encode(rand::random::<[u8; 8]>())));
+    let fingerprint = db.setting(FINGERPRINT).await?;
+    let secret = match &fingerprint {
+        Some(known) => place.secret.for_ledger(Some(known))?,
+        None => place.secret.for_new_ledger()?,
+    };
+    if fingerprint.is_none() {
+        write.add(tables::ADD_SETTING, row![FINGERPRINT, secret.fingerprint()?]);
+    }
+    if stored_keys(db).await?.is_empty() {
+        for (purpose, generation, wrapped) in KeyRing::generate(&secret)? {
+            write.add(tables::ADD_KEY, row![purpose, generation, wrapped]);
         }
-        let mut write = Write::default();
-        write.add(tables::ADD_SETTING, row![name, value]);
-        unless_beaten(db.commit(&[&write]).await)?;
+        write.add(tables::RAISE_FENCE, row![1_u64]);
     }
-}
-
-/// Nodes that start together race to set things up, and any winner will do.
-fn unless_beaten(outcome: Result<()>) -> Result<()> {
-    if let Err(Error::Conflict(_)) = outcome { Ok(()) } else { outcome }
-}
-
-fn create_private_folder(file: &Path) -> Result<()> {
-    let folder = file.parent().unwrap_or(file);
-    fs::DirBuilder::new()
-        .recursive(true)
-        .mode(0o700)
-        .create(folder)
-        .doing(format!("create {}", folder.display()))
-}
-
-/// SQLite would make it readable by all, and gives its WAL the same mode.
-fn create_private_file(path: &Path) -> Result<()> {
-    create_private_folder(path)?;
-    let file = fs::OpenOptions::new().append(true).create(true).mode(0o600).open(path);
-    file.map(drop).doing(format!("create {}", path.display()))
+    write.add(tables::ADD_SETTING, row![LOG_NAME, name.as_str()]);
+    write.add(tables::ADD_SETTING, row![INSTANCE, "original"]);
+    match db.commit(&[&write]).await {
+        Ok(()) => {
+            tracing::info!(target: ANNOUNCEMENTS, "Created a new, empty ledger, {name}, in {}", place.location)
+        }
+        Err(Error::Conflict(_)) => {}
+        Err(error) => return Err(error),
+    }
+    Ok(())
 }

@@ -9,6 +9,7 @@ use uuid::Uuid;
 use super::{
     Store,
     db::{Type, Value, row},
+    ended::EndedSessions,
     finder::{ClaimRow, LookUp},
     projected::{credential_claim, handle_claim},
     record::{Chain, Flaw, Record},
@@ -26,6 +27,7 @@ pub struct Stream<P> {
     pub id: Uuid,
     pub chain: Chain,
     pub record: P,
+    pub(super) ended: EndedSessions,
 }
 
 /// One stored event, checked and folded in.
@@ -41,6 +43,8 @@ pub struct Followed<P: Projection> {
 struct Snapshot<P> {
     head: String,
     record: P,
+    /// Format 1 has none.
+    ended: Option<EndedSessions>,
 }
 
 /// Selects a [`SnapshotRow`] from `snapshots p`. The last column notices a snapshot that was put back
@@ -58,7 +62,7 @@ impl<P: Projection> Stream<P> {
     pub const KIND: &str = P::Aggregate::TYPE;
 
     pub fn empty(id: Uuid) -> Self {
-        Self { id, chain: Chain::default(), record: P::default() }
+        Self { id, chain: Chain::default(), record: P::default(), ended: EndedSessions::default() }
     }
 
     pub fn exists(&self) -> bool {
@@ -68,13 +72,25 @@ impl<P: Projection> Stream<P> {
     pub fn follow(&mut self, keys: &KeyRing, stored: &Record) -> Result<Followed<P>, Damage> {
         let committed = self.chain.authenticate(keys, stored)?;
         let (event, (details, flaw)) = (stored.event.parse()?, stored.details.open(&committed));
-        let entry = self.record.apply(&event, &details);
+        let entry = self.apply(&event, &details);
         Ok(Followed { event, details, entry, flaw })
+    }
+
+    /// Folds in the event that the chain has just reached.
+    pub(super) fn apply(&mut self, event: &EventOf<P>, details: &Details) -> Option<Entry> {
+        if let Some(session) = P::effects(event, self.chain.sequence).ends {
+            self.ended.add(session);
+        }
+        self.record.apply(event, details)
     }
 
     /// A row of `snapshots`.
     pub(super) fn snapshot(&self, keys: &KeyRing) -> Result<Vec<Value>> {
-        let snapshot = Snapshot { head: hex_hash(&self.chain.head), record: &self.record };
+        let snapshot = Snapshot {
+            head: hex_hash(&self.chain.head),
+            record: &self.record,
+            ended: Some(self.ended.clone()),
+        };
         let mut state = Vec::with_capacity(USUAL_SNAPSHOT);
         serde_json::to_writer(&mut state, &snapshot).doing("write a snapshot")?;
         let state = String::from_utf8(state).doing("write a snapshot")?;
@@ -93,9 +109,14 @@ impl<P: Projection> Stream<P> {
     ) -> Option<Self> {
         let parts = [Self::KIND.as_bytes(), id.as_bytes(), &sequence.to_be_bytes(), state.as_bytes()];
         keys.verify(Purpose::Snapshots, &parts, mac).then_some(())?;
-        let Snapshot { head, record } = serde_json::from_str(state).ok()?;
+        let Snapshot { head, record, ended } = serde_json::from_str(state).ok()?;
         let chain = Chain { sequence: sequence.try_into().ok()?, head: hex::FromHex::from_hex(head).ok()? };
-        Some(Self { id, chain, record })
+        Some(Self {
+            id,
+            chain,
+            record,
+            ended: ended.unwrap_or_else(|| EndedSessions::unknown_through(chain.sequence)),
+        })
     }
 }
 

@@ -49,6 +49,7 @@ pub const PUT_LOG_HEAD: Op = op(Lock(1), "log_head", &[("id", Int), ("size", Int
 
 pub const ADD_SETTING: Op = op(Insert, "settings", &[("name", Text), ("value", Text)]);
 pub const PUT_SETTING: Op = Op { verb: Upsert(1), ..ADD_SETTING };
+pub const DELETE_SETTING: Op = op(Delete, "settings", &[("name", Text)]);
 pub const ADD_KEY: Op = op(Insert, "keys", &[("purpose", Text), ("generation", Int), ("wrapped", Bytes)]);
 
 pub const RAISE_FENCE: Op = op(Insert, "key_fence", &[("generation", Int)]);
@@ -85,10 +86,8 @@ pub const PUT_TIMELINE: Op = op(
 pub const PUT_READ: Op =
     op(Upsert(2), "reads", &[STREAM, SEQUENCE, ("customer_id", Text), AT, ("what", Text)]);
 
-/// Every table with the number of columns in its key, in the order to copy them: the settings make
-/// the copy usable, so they come last.
-pub const ALL: [(Op, usize); 17] = [
-    (RAISE_FENCE, 1),
+/// Every table but the fence and the settings, with the number of columns in its key.
+pub const COPIED: [(Op, usize); 15] = [
     (APPEND_EVENT, 3),
     (ADD_DETAILS, 2),
     (ENQUEUE, 3),
@@ -104,7 +103,6 @@ pub const ALL: [(Op, usize); 17] = [
     (PUT_TIMELINE, 2),
     (PUT_READ, 2),
     (ADD_KEY, 2),
-    (PUT_SETTING, 1),
 ];
 
 /// The tables that say how a stream is found.

@@ -3,14 +3,33 @@
 use std::path::Path;
 
 use super::{
-    Location, Observer, Store,
+    Location, Observer, Report, Store,
     db::{Db, Op, Value, Write, row},
-    setup::{FINGERPRINT, PATIENT, UNFINISHED_COPY},
+    folder::Postgres,
+    settings::{FINGERPRINT, INSTANCE, MOVED_TO, RP_ID, UNFINISHED_COPY, mac_name},
+    setup::PATIENT,
     tables,
 };
-use crate::error::{Error, Result};
+use crate::{
+    clock::Clock,
+    error::{Error, Result},
+    keys::{Purpose, SecretSource},
+};
 
 const ROWS_AT_ONCE: usize = 2000;
+
+/// A PostgreSQL database that is claimed for a copy. Nothing opens it until that is whole.
+pub struct Target {
+    db: Db,
+    pub(super) address: String,
+}
+
+pub struct Copied {
+    pub report: Report,
+    /// False if events have come since.
+    pub is_current: bool,
+    pub(super) at: Postgres,
+}
 
 impl Store {
     /// `path` must be empty, or not exist.
@@ -19,37 +38,78 @@ impl Store {
         self.db.execute("VACUUM INTO $1", &row![path.to_string_lossy().into_owned()]).await.map(drop)
     }
 
-    /// Copies every row as it was at one moment. Gives false if more events have come since.
-    pub async fn copy_to(&self, target: &Location, observer: &mut impl Observer) -> Result<bool> {
+    /// The database may be blank, or hold what `migrate` made, as long as nothing has used that.
+    pub async fn claim(&self, location: &Location) -> Result<Target> {
         self.require_sqlite("`copy` goes from SQLite to PostgreSQL, so leave --database-url out")?;
-        let target = Db::connect(target, PATIENT).await?;
-        target.migrate().await?;
-        // Until the last commit gives it the real fingerprint, nothing will open the copy.
-        let claim = "INSERT INTO settings SELECT $1, $2 WHERE NOT EXISTS (SELECT 1 FROM settings)";
-        if target.execute(claim, &row![FINGERPRINT, UNFINISHED_COPY]).await? == 0 {
+        let db = Db::connect(location, PATIENT).await?;
+        db.migrate().await?;
+        let claim = "INSERT INTO settings SELECT $1, $2
+            WHERE NOT EXISTS (SELECT 1 FROM events) AND NOT EXISTS (SELECT 1 FROM settings WHERE name = $3)
+            ON CONFLICT (name) DO UPDATE SET value = $2 WHERE settings.value <> $2";
+        if db.execute(claim, &row![FINGERPRINT, UNFINISHED_COPY, RP_ID]).await? == 0 {
             return Err(Error::Failed("the target database is not empty; create a new one".into()));
         }
+        db.execute("DELETE FROM settings WHERE name <> $1", &row![FINGERPRINT]).await?;
+        for table in ["keys", "key_fence", "log_head"] {
+            db.execute(&format!("DELETE FROM {table}"), &[]).await?;
+        }
+        Ok(Target { db, address: location.to_string() })
+    }
 
-        let (mut source, count) = (self.db.frozen().await?, "SELECT count(*) FROM events");
-        let events: Option<(i64,)> = source.one(count, &[]).await?;
-        observer.begin(events.unwrap_or_default().0 as u64 * 4);
-        for (op, key) in tables::ALL {
+    /// Copies every row as it was at one moment, and verifies the copy.
+    pub async fn copy_to(
+        &self,
+        target: Target,
+        secret: &SecretSource,
+        observer: &mut impl Observer,
+    ) -> Result<Copied> {
+        let mut source = self.db.frozen().await?;
+        let (events,): (i64,) = source.one(COUNT_EVENTS, &[]).await?.unwrap_or_default();
+        observer.begin(events as u64 * 4);
+        let fence = row![u64::from(self.keys.current(Purpose::Events).generation)];
+        target.db.commit(&[&rows_of(tables::RAISE_FENCE, &[fence])]).await?;
+        for (op, key) in tables::COPIED {
             let mut after: Vec<Value> = vec![];
             while let rows @ [.., last] = &source.dump(op, key, &after, ROWS_AT_ONCE).await?[..] {
-                target.commit(&[&rows_of(op, rows)]).await?;
+                target.db.commit(&[&rows_of(op, rows)]).await?;
                 after = last[..key].to_vec();
                 observer.advance(rows.len() as u64);
             }
         }
-        target.close().await;
-        Ok(self.db.one(count, &[]).await? == events)
+
+        // The settings make the copy usable, so they come last.
+        let instance = format!("copy {}{}", hex::encode(rand::random::<[u8; 8]>()), copied_at(events));
+        let sql = "SELECT name, value FROM settings WHERE name NOT IN ($1, $2, $3)";
+        let mut settings: Vec<(String, String)> =
+            source.all(sql, &row![INSTANCE, MOVED_TO, mac_name(MOVED_TO)]).await?;
+        settings.push((INSTANCE.into(), instance.clone()));
+        let settings: Vec<_> = settings.into_iter().map(|(name, value)| row![name, value]).collect();
+        target.db.commit(&[&rows_of(tables::PUT_SETTING, &settings)]).await?;
+
+        let copy = Self::over(target.db, secret, Clock::system()).await?;
+        let report = copy.verify(observer).await?;
+        copy.close().await;
+        let at = Postgres { address: target.address, instance };
+        Ok(Copied { report, is_current: is_whole_copy(&self.db, &at).await?, at })
     }
 
-    fn require_sqlite(&self, otherwise: &str) -> Result<()> {
+    pub(super) fn require_sqlite(&self, otherwise: &str) -> Result<()> {
         self.db
             .postgres()
             .map_or(Ok(()), |_| Err(Error::Invalid(format!("this ledger is not in SQLite: {otherwise}"))))
     }
+}
+
+const COUNT_EVENTS: &str = "SELECT count(*) FROM events";
+
+fn copied_at(events: i64) -> String {
+    format!(" of {events} events")
+}
+
+/// Whether the original has had no event since. A copy by format 1 does not say, and passes.
+pub(super) async fn is_whole_copy(original: &Db, copy: &Postgres) -> Result<bool> {
+    let (events,) = original.one(COUNT_EVENTS, &[]).await?.unwrap_or_default();
+    Ok(!copy.instance.starts_with("copy ") || copy.instance.ends_with(&copied_at(events)))
 }
 
 fn rows_of(op: Op, rows: &[Vec<Value>]) -> Write {

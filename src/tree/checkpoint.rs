@@ -29,7 +29,19 @@ pub struct Signer {
 }
 
 /// The verifier keys whose signatures are believed.
-pub struct Keys(VerifierList);
+pub struct Keys {
+    verifiers: VerifierList,
+    /// Each key's name, id and text, in the order given.
+    listed: Vec<(String, u32, String)>,
+}
+
+/// What a note says, and which key signed it.
+pub struct Signed<T> {
+    pub content: T,
+    pub key: String,
+    /// `public-key --all` lists the current key first, so any other is retired.
+    pub is_first_key: bool,
+}
 
 impl Checkpoint {
     pub fn of(log: &str, frontier: &Frontier) -> Result<Self, Damage> {
@@ -42,16 +54,18 @@ impl Checkpoint {
         signer.sign(&checkpoint.to_bytes())
     }
 
-    pub fn open(note: &str, keys: &Keys) -> Result<Self, Damage> {
-        let text = keys.open("the checkpoint", note)?;
+    pub fn open(note: &str, keys: &Keys) -> Result<Signed<Self>, Damage> {
+        let Signed { content: text, key, is_first_key } = keys.open("the checkpoint", note)?;
         let checkpoint =
             tlog_tiles::Checkpoint::from_bytes(&text).ok().filter(|checkpoint| checkpoint.size() < MAX_SIZE);
         let checkpoint = checkpoint.ok_or_else(|| Damage::general("the signed note is not a checkpoint"))?;
-        Ok(Self { log: checkpoint.origin().to_owned(), size: checkpoint.size(), root: *checkpoint.hash() })
+        let content =
+            Self { log: checkpoint.origin().to_owned(), size: checkpoint.size(), root: *checkpoint.hash() };
+        Ok(Signed { content, key, is_first_key })
     }
 
     /// Puts the note back as it was signed, whatever mail or an editor did to its lines and its dash.
-    pub fn read(path: &Path, keys: &Keys) -> Result<Self> {
+    pub fn read(path: &Path, keys: &Keys) -> Result<Signed<Self>> {
         let what = format!("use the checkpoint in {}", path.display());
         let lines = read_small_file(path).doing(&what)?;
         let (text, signatures) = lines.split_at(lines.len().min(3));
@@ -120,25 +134,41 @@ impl Signer {
 
 impl Keys {
     pub fn parse(lines: &[String]) -> Result<Self> {
-        let key = |line: &String| {
-            StandardVerifier::new(line.trim()).ok().map(|key| Box::new(key) as Box<dyn Verifier>)
-        };
-        let mut lines = lines.to_vec();
-        lines.dedup();
-        match lines.iter().map(key).collect::<Option<Vec<_>>>() {
-            Some(keys) if !keys.is_empty() => Ok(Self(VerifierList::new(keys))),
-            _ => {
-                Err(Error::Failed("that is not a verifier key, as `keyledger public-key` prints one".into()))
+        let refusal =
+            || Error::Failed("that is not a verifier key, as `keyledger public-key` prints one".into());
+        let (mut verifiers, mut listed) =
+            (Vec::<Box<dyn Verifier>>::new(), Vec::<(String, u32, String)>::new());
+        for line in lines.iter().flat_map(|line| line.split_whitespace()) {
+            let key = StandardVerifier::new(line).map_err(|_| refusal())?;
+            // The library takes a key that is given twice for two that clash.
+            if !listed.iter().any(|(name, id, _)| (name.as_str(), *id) == (key.name(), key.key_id())) {
+                listed.push((key.name().to_owned(), key.key_id(), line.to_owned()));
+                verifiers.push(Box::new(key));
             }
+        }
+        if listed.is_empty() {
+            Err(refusal())
+        } else {
+            Ok(Self { verifiers: VerifierList::new(verifiers), listed })
         }
     }
 
     /// The note's text, if one of these keys signed it.
-    pub fn open(&self, what: &str, note: &str) -> Result<Vec<u8>, Damage> {
+    pub fn open(&self, what: &str, note: &str) -> Result<Signed<Vec<u8>>, Damage> {
         let note = Note::from_bytes(note.as_bytes())
             .map_err(|_| Damage::general(format!("{what} is not a signed note")))?;
-        match note.verify(&self.0) {
-            Ok(_) => Ok(note.text().to_vec()),
+        match note.verify(&self.verifiers) {
+            Ok((good, _)) => {
+                let has_signed = |(name, id, _): &(String, u32, String)| {
+                    good.iter().any(|by| (by.name(), by.id()) == (name, *id))
+                };
+                let place = self.listed.iter().position(has_signed).unwrap_or_default();
+                Ok(Signed {
+                    content: note.text().to_vec(),
+                    key: self.listed[place].2.clone(),
+                    is_first_key: place == 0,
+                })
+            }
             Err(NoteError::UnverifiedNote) => Err(Damage::general(format!(
                 "{what} is not signed by this key: it is another log's, or the key is"
             ))),

@@ -6,7 +6,7 @@ mod checkpoint;
 
 use std::{cell::RefCell, collections::HashMap};
 
-pub use checkpoint::{Checkpoint, Keys, Signer};
+pub use checkpoint::{Checkpoint, Keys, Signed, Signer};
 pub use tlog_tiles::Hash as Node;
 use tlog_tiles::{HashReader, split_stored_hash_index, stored_hash_index};
 

@@ -9,7 +9,7 @@ use std::{
 };
 
 use keyledger_aggregates::customer::Event;
-pub use receiver::{Receiver, choose_tls_provider};
+pub use receiver::Receiver;
 use reqwest::StatusCode;
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;

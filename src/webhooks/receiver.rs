@@ -37,7 +37,7 @@ impl Receiver {
             Error::invalid(SECRET, "must be set for webhooks, to whsec_ and 24 or more bytes in base64: whsec_$(openssl rand -base64 32). Put a space between several")
         })?;
 
-        choose_tls_provider();
+        crate::tls::provider();
         let client = Client::builder()
             .timeout(ANSWER_WITHIN)
             .redirect(redirect::Policy::none())
@@ -119,11 +119,4 @@ fn body(position: u64, event: &StoredEvent) -> Result<String> {
 
 fn root_cause(error: &dyn std::error::Error) -> String {
     error.source().map_or_else(|| error.to_string(), root_cause)
-}
-
-/// ring, which sqlx brings, so that the binary has one TLS stack. rustls frowns on it for having no
-/// post-quantum key exchange.
-#[allow(deprecated)]
-pub fn choose_tls_provider() {
-    let _ = rustls::crypto::ring::default_provider().install_default();
 }

@@ -1,4 +1,4 @@
-// Stock software around keyledger: nginx with the example app, and a JWT library.
+// Stock software around keyledger: nginx and Caddy with the example app, and a JWT library.
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
@@ -23,26 +23,36 @@ await until("the shop is up", () => request(shop, "GET /"));
 const ada = await client.active("ada.lovelace@example.com"), pending = await client.pending();
 const recovery = is(200, await client.recover(ada.handle, ada.codes[0]));
 
-test("the example behind nginx admits a full session, and nobody else", async (t) => {
-  const folder = scratch(), ports = { 3000: shop, 8000: front, 8080: node.port };
-  const config = readFileSync("examples/shop/nginx.conf", "utf8").replace(/\b(3000|8000|8080)\b/g, (port) => ports[port]);
-  writeFileSync(join(folder, "nginx.conf"), config);
-  const nginx = background("nginx", ["-p", folder, "-c", "nginx.conf", "-e", "stderr"], { lastSignal: "SIGTERM" });
-  t.after(() => nginx.stop());
-  const visit = (token, route = "GET /cart?a=1&b=2") =>
-    request(front, route, { headers: { "cookie": `keyledger_session=${token}`, "keyledger-customer-id": pending.id } });
+const PROXIES = {
+  "nginx.conf": (folder) => ["nginx", ["-p", folder, "-c", "nginx.conf", "-e", "stderr"]],
+  "Caddyfile": () => ["caddy", ["run"]],
+};
 
-  const page = await until("the webhooks have arrived", () => visit(ada.token).then(({ text }) => text.includes("code") && text));
-  assert.match(page, new RegExp(`^Hello, customer ${ada.id}.\n(A passkey was added.*\n){2}One of your backup codes was used.\n$`));
-  is(200, await visit(ada.token, "POST /cart"));
-  for (const [token, sentTo] of [[pending.token, "/signup"], [recovery.token, "/recover"], ["", "/signin"]]) {
-    const turnedAway = await visit(token);
-    is(303, turnedAway);
-    const { pathname, search } = new URL(turnedAway.headers.location);
-    const onward = await client.call(`GET ${pathname}${search}`, token);
-    assert.equal(onward.headers.location, `${sentTo}?return_to=${encodeURIComponent(`http://localhost:${front}/cart?a=1&b=2`)}`);
-  }
-});
+for (const [file, command] of Object.entries(PROXIES)) {
+  test(`the example behind its ${file} admits a full session, and nobody else`, async (t) => {
+    const folder = scratch(), ports = { 3000: shop, 8000: front, 8080: node.port };
+    writeFileSync(join(folder, file), readFileSync(`examples/shop/${file}`, "utf8").replace(/\b(3000|8000|8080)\b/g, (port) => ports[port]));
+    const proxy = background(...command(folder), { cwd: folder, env: { PATH: process.env.PATH, HOME: folder }, lastSignal: "SIGTERM" });
+    t.after(() => proxy.stop());
+    const visit = (token, method = "GET", accept = "text/html") => request(front, `${method} /cart?a=1&b=2`, {
+      headers: { "host": `localhost:${front}`, accept, "cookie": `keyledger_session=${token}`, "keyledger-customer-id": pending.id },
+    });
+
+    const page = await until("the webhooks have arrived", () => visit(ada.token).then(({ text }) => text.includes("code") && text));
+    assert.match(page, new RegExp(`^Hello, customer ${ada.id}.\n(A passkey was added.*\n){2}One of your backup codes was used.\n$`));
+    for (const method of ["POST", "DELETE", "OPTIONS", "GET"]) {
+      is(200, await visit(ada.token, method));
+      assert.equal(is(401, await visit("", method, method === "GET" ? "*/*" : "text/html")).code, "unauthenticated");
+    }
+    for (const [token, sentTo] of [[pending.token, "/signup"], [recovery.token, "/recover"], ["", "/signin"]]) {
+      const turnedAway = await visit(token);
+      is(303, turnedAway);
+      const { pathname, search } = new URL(turnedAway.headers.location);
+      const onward = await client.call(`GET ${pathname}${search}`, token);
+      assert.equal(onward.headers.location, `${sentTo}?return_to=${encodeURIComponent(`http://localhost:${front}/cart?a=1&b=2`)}`);
+    }
+  });
+}
 
 test("a stock library accepts the JWT, which opens nothing in keyledger", async () => {
   const { token } = is(200, await client.call("POST /v1/session/token", ada.token));

@@ -5,22 +5,26 @@ import { once } from "node:events";
 import http from "node:http";
 import { text } from "node:stream/consumers";
 import { describe, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Webhook } from "standardwebhooks";
 import { is, request } from "../harness/client.js";
 import { Ledger, STORES } from "../harness/ledger.js";
 import { freePort, until } from "../harness/processes.js";
 
 async function setUp(t, store, settings, count) {
-  const secret = `whsec_${randomBytes(32).toString("base64")}`, receiver = { status: 204, tried: [], taken: [] };
+  const secrets = [1, 2].map(() => `whsec_${randomBytes(32).toString("base64")}`), receiver = { status: 204, tried: [], taken: [] };
   const server = http.createServer(async (incoming, response) => {
-    const event = { ...new Webhook(secret).verify(await text(incoming), incoming.headers), id: incoming.headers["webhook-id"] };
+    // Either secret will do, so one can be replaced with no gap.
+    const verifier = new Webhook(secrets[receiver.tried.length % 2]);
+    const event = { ...verifier.verify(await text(incoming), incoming.headers), id: incoming.headers["webhook-id"] };
     receiver.tried.push(incoming.url);
+    await receiver.delay?.();
     if (receiver.status === 204) receiver.taken.push(event);
-    response.writeHead(receiver.status, { location: "/elsewhere" }).end();
+    response.writeHead(receiver.status, { location: "/elsewhere", ...receiver.headers }).end();
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const url = `http://127.0.0.1:${server.address().port}/hook`;
-  const ledger = await Ledger.start(store, { WEBHOOK_URL: url, WEBHOOK_SECRET: secret, ...settings }, count);
+  const ledger = await Ledger.start(store, { WEBHOOK_URL: url, WEBHOOK_SECRET: secrets.join(" "), ...settings }, count);
   t.after(() => ledger.stop().then(() => server.close()));
   const distinct = () => [...new Map(receiver.taken.map((event) => [event.id, event])).values()];
   return { ledger, client: ledger.client, receiver, distinct };
@@ -54,6 +58,25 @@ describe("webhooks", { concurrency: true }, () => {
       assert.deepEqual([...new Set(receiver.tried)], ["/hook"]);
     });
   }
+
+  test("a receiver that is gone is reported loudly, and its Retry-After is honoured", async (t) => {
+    const { ledger: { nodes: [node] }, client, receiver } = await setUp(t, "sqlite");
+    Object.assign(receiver, { status: 410, headers: { "retry-after": "1" } });
+    await client.pending();
+    await until("it is tried a third time", () => node.process.log.match(/ERROR.*410 Gone.*retry_in=1$/gm).length >= 3);
+    Object.assign(receiver, { status: 429, headers: { "retry-after": new Date(Date.now() + 1_000_000).toUTCString() } });
+    await until("the date is read", () => /429.*retry_in=9\d\d$/m.test(node.process.log));
+  });
+
+  test("a slow receiver is waited for, by one node, and never through a proxy", async (t) => {
+    const { ledger, client, receiver } = await setUp(t, "postgres", {}, 2), nowhere = `http://127.0.0.1:${await freePort()}`;
+    await ledger.stop();
+    for (const node of ledger.nodes) await node.start(["/usr/bin/env", `http_proxy=${nowhere}`, `ALL_PROXY=${nowhere}`]);
+    receiver.delay = () => sleep(receiver.tried.length === 1 ? 17_000 : 0);
+    await client.pending();
+    await until("both are delivered", () => receiver.taken.length === 2);
+    assert.deepEqual([receiver.tried.length, receiver.taken.map((event) => event.data.sequence)], [2, [1, 2]]);
+  });
 
   test("several nodes send each event once, sign-ins too on request, and hand over when one stops", async (t) => {
     const { ledger, client, receiver, distinct } = await setUp(t, "postgres", { WEBHOOK_SIGN_INS: "on" }, 3);

@@ -10,7 +10,7 @@ import { Ledger } from "../harness/ledger.js";
 import { background, createDatabase, freePort, psql, scratch, startPostgres, unprivileged, until } from "../harness/processes.js";
 import { Workload } from "../harness/workload.js";
 
-async function startPgBouncer(t, role) {
+async function startPgBouncer(t, role, { mode = "session", certificate = "tls" } = {}) {
   const folder = scratch(), port = await freePort(), file = (name) => join(folder, name);
   const openssl = (line) => execFileSync("openssl", line.split(" "), { stdio: "ignore", ...unprivileged(), cwd: folder });
   const certify = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2";
@@ -22,8 +22,8 @@ async function startPgBouncer(t, role) {
   writeFileSync(file("pgbouncer.ini"), [
     "[databases]", `* = host=127.0.0.1 port=${new URL(process.env.TEST_POSTGRES).port}`,
     "[pgbouncer]", "listen_addr = 127.0.0.1", `listen_port = ${port}`, "unix_socket_dir =", "auth_type = trust",
-    `auth_file = ${file("users")}`, "pool_mode = session", "default_pool_size = 30",
-    "client_tls_sslmode = require", `client_tls_key_file = ${file("tls.key")}`, `client_tls_cert_file = ${file("tls.crt")}`,
+    `auth_file = ${file("users")}`, `pool_mode = ${mode}`, "default_pool_size = 30",
+    "client_tls_sslmode = require", `client_tls_key_file = ${file(certificate)}.key`, `client_tls_cert_file = ${file(certificate)}.crt`,
   ].join("\n"));
   const bouncer = background("pgbouncer", [file("pgbouncer.ini")], unprivileged());
   t.after(() => bouncer.stop());
@@ -50,6 +50,57 @@ test("nodes work through PgBouncer, over TLS, with a role that can't change even
   await ledger.stop();
   assert.deepEqual(await check(ledger, workload), []);
   assert.doesNotMatch(ledger.nodes.map((node) => node.process.log).join(), /WARN|ERROR/);
+});
+
+test("a URL is as safe as with libpq, or the difference is named", async (t) => {
+  const database = new URL(createDatabase()).pathname, url = await startPgBouncer(t, "postgres");
+  const start = async (DATABASE_URL) => {
+    const ledger = await Ledger.start("postgres", { DATABASE_URL, SECRET: "5e".repeat(32) });
+    await ledger.stop();
+    return ledger.nodes[0].process.log;
+  };
+  const requiring = (address) => address.replace("verify-full", "require"), byNumber = (address) => address.replace("localhost", "127.0.0.1");
+  assert.doesNotMatch(await start(requiring(url(database, "ca"))), /WARN/);
+  assert.match(await start(byNumber(requiring(url(database, "ca")))), /WARN.*can't check it on later connections/);
+  for (const address of [url(database, "stranger"), byNumber(url(database, "stranger"))]) {
+    await assert.rejects(start(requiring(address)), /sslrootcert does not vouch/);
+  }
+  assert.match(await start(`${url(database, "ca")}&channel_binding=require`), /WARN.*ignores "channel_binding"/);
+  await assert.rejects(start("postgres://127.0.0.1:1,127.0.0.1:2/keyledger"), /several hosts/);
+
+  const selfSigned = await startPgBouncer(t, "postgres", { certificate: "ca" });
+  assert.match(await start(requiring(selfSigned(database, "ca"))), /WARN.*can't check it/);
+  await assert.rejects(start(requiring(selfSigned(database, "stranger"))), /does not vouch/);
+  const pooled = await startPgBouncer(t, "postgres", { mode: "transaction" });
+  assert.match(await start(pooled(database, "ca")).catch(String), /pooler in transaction mode/);
+});
+
+test("the grants work in a schema of one's own", async (t) => {
+  const plain = createDatabase(), role = `node_${new URL(plain).pathname.slice(1)}`, owner = `${plain}?options=-csearch_path%3Dauth`;
+  psql(plain, `CREATE SCHEMA auth; CREATE ROLE ${role} LOGIN`);
+  const admin = new Ledger("postgres", { DATABASE_URL: owner, SECRET: "5e".repeat(32) });
+  await admin.cli("migrate");
+  for (const how of [[owner], [plain, "-v", "schema=auth"]]) {
+    execFileSync("psql", [...how, "-q", "-v", "ON_ERROR_STOP=1", "-v", `role=${role}`, "-f", "deploy/postgres/grants.sql"]);
+  }
+  const ledger = await Ledger.start("postgres", { ...admin.settings, DATABASE_URL: owner.replace("postgres@", `${role}@`) });
+  t.after(() => ledger.stop());
+  await ledger.client.active();
+  assert.match(await ledger.cli("verify"), /6 events/);
+});
+
+test("a move beside a running server leaves no acknowledged write behind", async (t) => {
+  const ledger = await Ledger.start("sqlite"), workload = new Workload(ledger.client, { seed: 6 }), [node] = ledger.nodes;
+  t.after(() => workload.stop().then(() => ledger.stop()));
+  await until("accounts are in play", () => workload.acknowledged("confirm") > 2);
+  const url = createDatabase();
+  await ledger.cli("copy", "--move", "--to", url);
+  assert.equal(await node.process.exit, 1);
+  assert.match(node.process.log, /has moved to PostgreSQL/);
+  ledger.settings.DATABASE_URL = url;
+  await node.start();
+  await workload.stop();
+  assert.deepEqual(await check(ledger, workload), []);
 });
 
 test("nodes that start and migrate at the same moment finish each other's ceremonies", async (t) => {

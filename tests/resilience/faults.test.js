@@ -40,12 +40,14 @@ test("three nodes on PostgreSQL are killed, and their connections cut", async (t
   await survive(t, ledger, proxy.cut).finally(proxy.close);
 });
 
-test("the checker fails when the guard on ceremonies is taken out", async (t) => {
+test("the log guards ceremonies when their table does not, and the checker would notice one that worked twice", async (t) => {
   const ledger = await Ledger.start("postgres");
   psql(ledger.settings.DATABASE_URL, "ALTER TABLE spent DROP CONSTRAINT spent_pkey");
   const workload = begin(t, ledger, 3);
   await until("many have signed in", () => workload.acknowledged("signIn") > 80);
   await workload.stop();
+  assert.deepEqual(await check(ledger, workload), []);
+  workload.history.push(workload.history.find((op) => op.kind === "signIn" && op.status === 200));
   assert.match((await check(ledger, workload)).join("\n"), /its ceremony worked twice/);
 });
 

@@ -13,6 +13,7 @@ on_both_stores!(
     the_spreadsheet_keeps_users_text_as_text,
     a_failed_export_leaves_the_file_behind_a_link_alone,
     a_handle_that_changed_hands_names_its_earlier_accounts,
+    the_rest_of_a_damaged_log_is_exported_and_cannot_pass_for_whole,
 );
 
 impl App {
@@ -216,4 +217,46 @@ async fn a_handle_that_changed_hands_names_its_earlier_accounts(backend: Backend
         let ran = app.cli(command);
         assert!(ran.err.contains(&first.id) && ran.out.contains(&second.id), "{ran:?}");
     }
+}
+
+async fn the_rest_of_a_damaged_log_is_exported_and_cannot_pass_for_whole(backend: Backend) {
+    let app = App::start(backend).await;
+    let [changed, cut, gone, sound] =
+        [app.active("a").await, app.active("b").await, app.active("c").await, app.active("d").await];
+    app.verify_offline(app.export(&["--skip-damaged"]), &[]).ok();
+    app.db.allow_rewriting_history().await;
+    for (change, id, from) in [
+        ("UPDATE events SET mac = ''", &changed.id, 6),
+        ("DELETE FROM events", &cut.id, 5),
+        ("DELETE FROM events", &gone.id, 1),
+    ] {
+        app.db.run(&format!("{change} WHERE aggregate_id = '{id}' AND sequence >= {from}")).await;
+    }
+    app.cli(&["export", "--out", "-"]).fails(1, "--skip-damaged");
+
+    let file = app.export(&["--skip-damaged"]);
+    assert_eq!(file.lines().filter(|line| line.contains(&sound.id)).count(), 7);
+    let said = app
+        .verify_offline(&file, &[])
+        .fails(1, "partial: it lacks events or details of 3 of its 4 streams. The 15 events");
+    for (id, sequence) in [(&changed.id, 6), (&cut.id, 5), (&gone.id, 1)] {
+        assert!(said.contains(&format!("{id}, sequence {sequence}")), "{said}");
+    }
+    let disguised: Vec<_> = file.lines().filter(|line| !line.starts_with("{\"gap\"")).collect();
+    assert_eq!(app.verify_offline(disguised.join("\n"), &[]).code, 1);
+    assert_eq!(app.export(&["--skip-damaged", "--format", "csv"]).matches(",DAMAGED,").count(), 3);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn verify_names_the_key_and_holds_the_header_to_its_spelling() {
+    let app = App::stopped(Backend::Sqlite).await;
+    app.api_token("app");
+    let (file, old) = (app.export(&[]), app.cli(&["public-key"]).ok());
+    assert!(app.verify_offline(&file, &[]).ok().contains(&format!("signed by the key {old}")));
+    app.verify_offline(file.replacen("Z\",", "+00:00\",", 1), &[]).fails(1, "not what was signed");
+
+    app.cli(&["rotate-secret"]).ok();
+    fs::write(app.path("keys"), app.cli(&["public-key", "--all"]).ok().repeat(2)).unwrap();
+    let said = app.cli(&["verify", "export.jsonl", "--key", "keys"]).ok();
+    assert!(said.contains(&format!("{}, which is not the first key listed", old.trim())), "{said}");
 }

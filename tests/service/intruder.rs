@@ -16,6 +16,10 @@ on_both_stores!(
     an_old_snapshot_revives_no_code,
     a_session_cannot_be_made_moved_or_prolonged,
     an_api_token_cannot_be_made_or_promoted,
+    a_recorded_ceremony_never_works_again,
+    an_ended_session_stays_ended_though_its_row_is_put_back,
+    an_invitation_is_never_sent_to_another_host,
+    deleted_keys_and_settings_stop_every_command_and_are_not_made_anew,
 );
 
 /// The same token, for another stream.
@@ -168,4 +172,82 @@ async fn an_api_token_cannot_be_made_or_promoted(backend: Backend) {
     for stream in [&strong_id, &ada.id] {
         app.call(&replay, &repointed(&weak, stream)).await.refused(401, "unauthenticated");
     }
+}
+
+async fn a_recorded_ceremony_never_works_again(backend: Backend) {
+    let app = App::start(backend).await;
+    let ada = app.active("ada").await;
+    let (slow, recorded) =
+        (app.options("signin", "", json!({})).await, app.options("signin", "", json!({})).await);
+    let (signin, mut device) = (ada.devices[0].get(&recorded), app.device());
+    app.send("POST /v1/signin", "", &signin).await.is(200);
+    let enrollment = device.create(&app.options("passkeys", &ada.token, json!({})).await);
+    app.send("POST /v1/passkeys", &ada.token, &enrollment).await.is(201);
+    app.call(&format!("DELETE /v1/passkeys/{}", app.passkey_id(&ada.token, &device).await), &ada.token)
+        .await
+        .is(204);
+    for _ in 0..10 {
+        app.sign_in(&ada.devices[1]).await.is(200);
+    }
+    app.send("POST /v1/signin", "", &ada.devices[0].get(&slow)).await.is(200);
+
+    for wipe in ["DELETE FROM spent", "DELETE FROM snapshots", "UPDATE details SET context = NULL"] {
+        app.db.run(wipe).await;
+        app.send("POST /v1/signin", "", &signin).await.refused(400, "invalid_ceremony");
+        app.send("POST /v1/passkeys", &ada.token, &enrollment).await.refused(400, "invalid_ceremony");
+    }
+    app.sign_in(&ada.devices[0]).await.is(200);
+}
+
+async fn an_ended_session_stays_ended_though_its_row_is_put_back(backend: Backend) {
+    let app = App::start(backend).await;
+    let (ada, mut tokens) = (app.active("ada").await, vec![]);
+    // More than a snapshot remembers.
+    for _ in 0..20 {
+        tokens.push(app.sign_in(&ada.devices[0]).await.token());
+    }
+    app.db.run("CREATE TABLE kept AS SELECT * FROM sessions WHERE session_id > 1").await;
+    app.step_up(&tokens[0], &ada.devices[0]).await.is(200);
+    for token in &tokens[1..] {
+        app.call("DELETE /v1/session", token).await.is(204);
+    }
+    for sql in ["INSERT INTO sessions SELECT * FROM kept", "DELETE FROM snapshots"] {
+        app.db.run(sql).await;
+        for token in &tokens {
+            app.session(token).await.refused(401, "unauthenticated");
+        }
+        app.session(&ada.token).await.is(200);
+    }
+}
+
+async fn an_invitation_is_never_sent_to_another_host(backend: Backend) {
+    let mut app = App::start(backend).await;
+    let invite = ["staff", "invite", "--role", "support", "--name", "desk"];
+    app.shut_down().await;
+    app.cli(&["rotate-secret"]).ok();
+    assert!(app.cli(&invite).ok().starts_with(&app.origin));
+    app.db.run("UPDATE settings SET value = 'https://evil.example' WHERE name = 'home_origin'").await;
+    app.cli(&invite).fails(1, "changed in the database");
+    assert!(
+        app.cli(&[&invite[..], &["--origin", "https://a.example"]].concat())
+            .ok()
+            .starts_with("https://a.example/")
+    );
+    app.serve(&[]).await;
+    assert!(app.cli(&invite).ok().starts_with(&app.origin));
+}
+
+async fn deleted_keys_and_settings_stop_every_command_and_are_not_made_anew(backend: Backend) {
+    let app = App::stopped(backend).await;
+    app.api_token("app");
+    for (sql, cause) in [
+        ("DELETE FROM keys WHERE purpose = 'codes'", "the codes key is gone"),
+        ("DELETE FROM keys", "the events key is gone"),
+        ("DELETE FROM settings", "`log_name` is gone"),
+    ] {
+        app.db.run(sql).await;
+        app.cli(&["token", "list"]).fails(1, cause);
+        app.cli(&["serve", "--listen", "127.0.0.1:0"]).fails(1, cause);
+    }
+    assert_eq!(app.db.count("keys").await + app.db.count("settings").await, 0);
 }

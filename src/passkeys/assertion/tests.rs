@@ -26,7 +26,6 @@ enum Difference {
     ByteOrderMark,
     NotUtf8,
     OddTokenBinding,
-    PaddedChallenge,
     CrossOriginAsText,
     AnnouncedDataIsMissing,
     NeedlessZeroInDer,
@@ -36,13 +35,12 @@ enum Difference {
     TopOrigin,
 }
 
-const DIFFERENCES: [Difference; 10] = {
+const DIFFERENCES: [Difference; 9] = {
     use Difference::*;
     [
         ByteOrderMark,
         NotUtf8,
         OddTokenBinding,
-        PaddedChallenge,
         CrossOriginAsText,
         AnnouncedDataIsMissing,
         NeedlessZeroInDer,
@@ -175,7 +173,6 @@ fn answer(key: &SigningKey, challenge: &[u8], difference: Option<Difference>) ->
     match difference {
         Some(ByteOrderMark) => mark = "\u{FEFF}",
         Some(OddTokenBinding) => client["tokenBinding"] = "unused".into(),
-        Some(PaddedChallenge) => client["challenge"] = (base64url(challenge) + "=").into(),
         Some(CrossOriginAsText) => client["crossOrigin"] = "false".into(),
         Some(TopOrigin) => client["topOrigin"] = "https://elsewhere.example".into(),
         Some(AnnouncedDataIsMissing) => flags |= HAS_CREDENTIAL | HAS_EXTENSIONS,

@@ -6,11 +6,14 @@ mod breaker;
 mod bulk;
 mod lender;
 mod migrate;
+mod pooler;
 mod postgres;
+mod postgres_tls;
+mod postgres_url;
 mod sqlite;
 mod write;
 
-use std::{path::PathBuf, sync::Arc, time::Duration};
+use std::{fmt, path::PathBuf, sync::Arc, time::Duration};
 
 pub use bulk::{Bulk, Fields};
 use sqlx::{Database, FromRow, PgPool, Postgres, Transaction, pool::PoolConnection, postgres::PgRow};
@@ -25,6 +28,22 @@ use crate::error::{Conflict, Error, Result};
 pub enum Location {
     Sqlite(PathBuf),
     Postgres(String),
+}
+
+impl Location {
+    pub fn is_postgres(&self) -> bool {
+        matches!(self, Self::Postgres(_))
+    }
+}
+
+/// Never with a password.
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sqlite(path) => path.display().fmt(f),
+            Self::Postgres(url) => f.write_str(&postgres_url::address(url)),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -73,7 +92,34 @@ impl Db {
             }
             Location::Sqlite(path) => sqlite::connect(path, patience).await?,
         };
-        Ok(Self { backend, patience, breaker: Arc::default() })
+        let db = Self { backend, patience, breaker: Arc::default() };
+        db.check_encoding().await.map(|()| db)
+    }
+
+    /// A ledger that is already in such a database goes on, since refusing it would lock everyone out.
+    async fn check_encoding(&self) -> Result<()> {
+        if self.postgres().is_none() {
+            return Ok(());
+        }
+        let (encoding,): (String,) =
+            self.one("SELECT current_setting('server_encoding')", &[]).await?.unwrap_or_default();
+        if ["UTF8", "SQL_ASCII"].contains(&encoding.as_str()) {
+            return Ok(());
+        }
+        let cause = format!(
+            "the database's encoding is {encoding}, which can't hold every name; use one that was made with \
+             `createdb --encoding UTF8 --template template0`"
+        );
+        let customers = "SELECT sequence FROM events WHERE aggregate_type = 'customer' LIMIT 1";
+        if self.schema_version().await? == 0 || self.one::<(i64,)>(customers, &[]).await?.is_none() {
+            return Err(Error::Failed(cause));
+        }
+        tracing::error!("{cause}, and move this ledger into it with pg_dump");
+        Ok(())
+    }
+
+    pub async fn has_events(&self) -> Result<bool> {
+        Ok(self.one::<(i64,)>("SELECT sequence FROM events LIMIT 1", &[]).await?.is_some())
     }
 
     pub async fn close(&self) {

@@ -4,13 +4,14 @@
 use std::time::Duration;
 
 use sqlx::{
-    Arguments, ConnectOptions, Connection, Executor, PgConnection, PgPool,
-    postgres::{PgArguments, PgConnectOptions, PgPoolOptions},
+    Arguments, Connection, Executor, PgConnection, PgPool,
+    postgres::{PgArguments, PgPoolOptions},
 };
 
 use super::{
     Columns, Row, Type, Value, Verb,
     lender::TRUST_IDLE_FOR,
+    pooler, postgres_tls, postgres_url,
     write::{Step, names},
 };
 use crate::error::{Doing, Result};
@@ -29,13 +30,12 @@ pub const BEGIN_FROZEN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
     SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0";
 
 pub async fn connect(url: &str, patience: Duration) -> Result<PgPool> {
-    let options: PgConnectOptions = url.parse().doing("read --database-url")?;
-    // PgBouncer refuses the extra_float_digits that sqlx sends by default.
-    let options = options.application_name("keyledger").extra_float_digits(None).disable_statement_logging();
-
     // The pool would retry in silence until its deadline, and then hide the cause.
-    let what = format!("connect to PostgreSQL at {}:{}", options.get_host(), options.get_port());
-    let probe = tokio::time::timeout(CONNECT_WITHIN, options.connect()).await.doing(&what)?.doing(&what)?;
+    let what = format!("connect to PostgreSQL at {}", postgres_url::address(url));
+    let probing = postgres_tls::connect(postgres_url::read(url)?);
+    let (options, mut probe) =
+        tokio::time::timeout(CONNECT_WITHIN, probing).await.doing(&what)?.doing(&what)?;
+    let keeps_settings = pooler::keeps_sessions(&options, &mut probe).await?;
     probe.close().await?;
 
     // sqlx would ping on every acquire.
@@ -47,7 +47,9 @@ pub async fn connect(url: &str, patience: Duration) -> Result<PgPool> {
     let settings = format!("{PLANNING}; {IDLE_LIMIT}; SET lock_timeout = {}", (patience * 3 / 8).as_millis());
     let pool = pool.acquire_timeout(CONNECT_WITHIN).after_connect(move |connection, _| {
         let settings = settings.clone();
-        Box::pin(async move { connection.execute(settings.as_str()).await.map(drop) })
+        Box::pin(async move {
+            if keeps_settings { connection.execute(settings.as_str()).await.map(drop) } else { Ok(()) }
+        })
     });
     Ok(pool.connect_lazy_with(options))
 }

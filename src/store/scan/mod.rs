@@ -27,6 +27,7 @@ use crate::{
     tree::{Checkpoint, Node},
 };
 
+pub const VANISHED: &str = "every event of the stream is gone";
 const PAGE: usize = 1000;
 const ATTEMPTS: usize = 20;
 
@@ -113,6 +114,13 @@ impl View {
     /// Events and details, without the projections.
     pub fn pages(&self, kind: &'static str) -> Pages {
         Pages::start(self.reader.clone(), Plan { kind, only: self.only, projections: false })
+    }
+
+    /// The kind and id of each stream that is in the tree, but has no event left for a walk to meet.
+    pub async fn vanished_streams(&self) -> Result<Vec<(String, String)>> {
+        let sql = "SELECT l.aggregate_type, l.stream_id FROM log l WHERE l.sequence = 1 AND NOT EXISTS
+            (SELECT 1 FROM events e WHERE e.aggregate_type = l.aggregate_type AND e.aggregate_id = l.stream_id)";
+        self.reader.lock().await.all(sql, &[]).await
     }
 }
 

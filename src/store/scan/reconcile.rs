@@ -58,7 +58,8 @@ impl<P: Projection> Reconciler<P> {
                 let cause = "the event is gone: the stream was cut short, and its snapshot goes further";
                 return Err(Damage::at(&last.kind, &last.stream, last.sequence + 1, cause));
             }
-            Some(snapshot) if snapshot == self.stream => {}
+            Some(snapshot)
+                if snapshot.chain == self.stream.chain && snapshot.record == self.stream.record => {}
             None if end.snapshot.is_none() && self.is_erased() => {}
             _ => return Ok(Some("snapshots")),
         }
