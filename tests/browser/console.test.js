@@ -70,7 +70,7 @@ test("compliance replays any moment, checks the history and exports it", async (
 
   await auditor.type("Date", "03/04/2026");
   await auditor.press("Replay");
-  await auditor.sees("2026-03-01 (the end of that day)");
+  await auditor.sees("could be 3 April or 4 March");
   await auditor.type("Date", "2999-01-01");
   await auditor.press("Replay");
   await auditor.sees("10 unused backup codes");

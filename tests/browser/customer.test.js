@@ -55,7 +55,7 @@ test("a signup can stop, resume and get past the second passkey, and only then g
   await ada.type("Type one code", "0000");
   await ada.press("I have saved these codes", "checkbox");
   await ada.press("Confirm and continue");
-  await ada.sees("not one of the newest unused codes");
+  await ada.sees("16 letters and digits, and this has 4");
   await ada.type("Type one code", codes[0]);
   await ada.press("Confirm and continue");
   await ada.sees("You're all set");
