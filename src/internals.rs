@@ -12,12 +12,12 @@ pub use crate::{
     export::check_file,
     http::route_list,
     keys::KeyRing,
+    keys::token::{Token, TokenKind, TokenSecret},
     passkeys::{Answer, Assertion, Ceremony, Origins, RelyingParty, Subject},
     server::Server,
     settings::Storage,
     store::{Change, Cursor, Grant, Mode, Store, Stream},
     tls::provider as choose_tls_provider,
-    token::{Token, TokenKind, TokenSecret},
     tree::Keys,
     typed::{TypedCode, TypedHandle, moment::parse as parse_moment},
 };

@@ -6,29 +6,23 @@
 mod audit;
 mod cli;
 mod clock;
-mod code_hasher;
 mod encoding;
 mod error;
 mod export;
 mod files;
-mod housekeeping;
 mod http;
 #[doc(hidden)]
 pub mod internals;
-mod jwt;
+mod jobs;
 mod keys;
-mod monitoring;
 mod passkeys;
-mod sealing;
 mod server;
 mod service;
 mod settings;
 mod store;
 mod tls;
-mod token;
 mod tree;
 mod typed;
-mod webhooks;
 
 #[doc(hidden)]
 pub use cli::main;

@@ -9,16 +9,17 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     clock::Clock,
-    code_hasher::CodeHasher,
     error::{Doing, Result},
-    housekeeping, http,
-    jwt::Jwts,
+    http,
+    jobs::{
+        expiry, sequencing,
+        webhooks::{Receiver, Webhooks},
+    },
+    keys::{code_hasher::CodeHasher, jwt::Jwts},
     passkeys::{Origins, RelyingParty, apps::NativeApps},
-    sealing,
     service::{LONG_READS, Refusals, Service},
     settings::{Settings, Signup, Storage, Switch},
     store::{Mode, Store},
-    webhooks::{Receiver, Webhooks},
 };
 
 const WATCH_KEYS_EVERY: Duration = Duration::from_millis(500);
@@ -105,7 +106,7 @@ impl Server {
             http::listener::serve(listener, router, settings.keep_alive.unsigned_abs(), stop.clone());
         let sending = OptionFuture::from(webhooks.as_ref().map(|webhooks| webhooks.run(store, &stop)));
         let background =
-            async { tokio::join!(sealing::run(store), housekeeping::run(store), watch_keys(store, &stop)) };
+            async { tokio::join!(sequencing::run(store), expiry::run(store), watch_keys(store, &stop)) };
         let (draining, ..) = tokio::join!(serving, sending, stop.run_until_cancelled(background));
 
         let store = store.clone();

@@ -11,7 +11,8 @@ use clap::{Args, ValueEnum};
 use super::{output::note, progress::Progress, signals};
 use crate::{
     error::{Doing, Error, Result},
-    export, files,
+    files,
+    service::export,
     settings::Storage,
     store::Store,
     tree::{Checkpoint, Keys},

@@ -1,17 +1,17 @@
 //! The command line. Results go to stdout and all else to stderr; the exit code is 0, 1 (failed) or
 //! 2 (bad usage).
 
+mod close;
 mod copy;
 mod export;
-mod ledger;
 mod logging;
 mod output;
 mod progress;
 mod replay;
+mod rotate_secret;
 mod serve;
 mod signals;
 mod staff;
-mod upkeep;
 mod verify;
 
 use std::process::ExitCode;
@@ -73,15 +73,15 @@ pub enum Command {
     /// Rebuild projections and snapshots from the log
     Rebuild,
     /// Close an account, for good
-    Close(ledger::Ending),
+    Close(close::Ending),
     /// Erase a closed account's personal details
-    Erase(ledger::Ending),
+    Erase(close::Ending),
     /// Create or upgrade the schema and stop, for a role that `serve` does not have
     Migrate,
     /// Replace the server secret and every key; all sessions but recoveries end
-    RotateSecret(upkeep::RotateSecret),
+    RotateSecret(rotate_secret::RotateSecret),
     /// Write a SQLite ledger to a file, also while serving
-    Backup(upkeep::Backup),
+    Backup(rotate_secret::Backup),
     /// Copy or move a SQLite ledger into an empty PostgreSQL database
     Copy(copy::Copy),
 }
@@ -109,9 +109,9 @@ async fn run(Cli { command, storage }: Cli) -> Result<()> {
             with_store(storage, existing, async |store| export.run(storage, store).await).await
         }
         Command::Verify(verify) => verify.run(storage).await,
-        Command::Checkpoint => with_store(storage, existing, ledger::checkpoint).await,
+        Command::Checkpoint => with_store(storage, existing, close::checkpoint).await,
         Command::PublicKey { all } => {
-            with_store(storage, existing, async |store| ledger::public_key(store, all)).await
+            with_store(storage, existing, async |store| close::public_key(store, all)).await
         }
         Command::Migrate => {
             if !Store::migrate(&storage.place()?).await? {
@@ -124,7 +124,7 @@ async fn run(Cli { command, storage }: Cli) -> Result<()> {
         Command::RotateSecret(rotate) => rotate.run(storage).await,
         Command::Backup(backup) => with_store(storage, existing, async |store| backup.run(store).await).await,
         Command::Copy(copy) => copy.run(storage).await,
-        Command::Rebuild => with_store(storage, existing, ledger::rebuild).await,
+        Command::Rebuild => with_store(storage, existing, close::rebuild).await,
         Command::Close(ending) => {
             with_store(storage, existing, async |store| ending.close(store).await).await
         }

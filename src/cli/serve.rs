@@ -15,7 +15,7 @@ use super::{
 use crate::{
     clock::Clock,
     error::Result,
-    monitoring,
+    http::metrics,
     server::Server,
     settings::{self, Settings, Storage},
 };
@@ -49,7 +49,7 @@ impl Serve {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         logging::for_server(self.log_format, self.log_level);
         if let Some(address) = self.metrics_listen {
-            monitoring::start(address).await?;
+            metrics::start(address).await?;
         }
         let server = Server::prepare(storage, self.settings, Clock::system()).await?;
         let stop = on_signal()?;

@@ -1,11 +1,7 @@
-//! Exports: writing them from the database, and checking one with nothing but a public key.
+//! Checking an export.
 
 mod check;
-mod format;
-mod jsonl;
+pub mod format;
 mod lines;
-mod spreadsheet;
 
 pub use check::check_file;
-pub use jsonl::write_jsonl;
-pub use spreadsheet::write_csv;

@@ -3,8 +3,8 @@
 use axum::http::{HeaderMap, HeaderName, header};
 
 use crate::{
+    keys::token::{Token, TokenKind},
     service::Service,
-    token::{Token, TokenKind},
 };
 
 /// A browser keeps a cookie for each domain and path that set one, so a change of `--cookie-domain` leaves two.

@@ -14,8 +14,8 @@ use serde::de::DeserializeOwned;
 use super::{App, cookies::bearer};
 use crate::{
     error::{Error, Result},
+    keys::token::{Token, TokenKind},
     service::{Caller, Reader},
-    token::{Token, TokenKind},
     typed::trim,
 };
 

@@ -6,11 +6,12 @@ mod console;
 mod cookies;
 mod cors;
 mod extract;
-mod front;
 mod html;
 mod idle;
 mod limits;
 pub mod listener;
+pub mod metrics;
+mod middleware;
 mod openapi;
 mod pages;
 mod problem;
@@ -19,7 +20,7 @@ mod source;
 
 use std::sync::Arc;
 
-use axum::{Router, middleware};
+use axum::{Router, middleware::from_fn_with_state};
 use ipnet::IpNet;
 use tower_http::cors::CorsLayer;
 use utoipa_axum::router::OpenApiRouter;
@@ -55,8 +56,8 @@ pub fn router(service: Arc<Service>, settings: &Settings, native_apps: NativeApp
     routes
         .fallback(problem::no_route)
         .method_not_allowed_fallback(problem::wrong_method)
-        .layer(middleware::from_fn_with_state(site.clone(), front::handle))
-        .layer(middleware::from_fn_with_state(site.clone(), cors::handle))
+        .layer(from_fn_with_state(site.clone(), middleware::handle))
+        .layer(from_fn_with_state(site.clone(), cors::handle))
         .with_state(site)
 }
 

@@ -1,11 +1,14 @@
 //! The key ring: a random key for each purpose, in numbered generations.
 
-mod sealed;
+mod client_held;
+pub mod code_hasher;
+pub mod jwt;
 mod secret;
 mod source;
+pub mod token;
 
+pub use client_held::Sealed;
 use hmac::{Hmac, KeyInit, Mac};
-pub use sealed::Sealed;
 use secrecy::{ExposeSecret, SecretBox};
 pub use secret::Secret;
 use sha2::Sha256;

@@ -11,10 +11,12 @@ use uuid::Uuid;
 
 use super::{Caller, Opened, Service};
 use crate::{
-    code_hasher::Pool,
     error::{Error, Result},
+    keys::{
+        code_hasher::Pool,
+        token::{Token, TokenKind, TokenSecret},
+    },
     store::Change,
-    token::{Token, TokenKind, TokenSecret},
     typed::{Malformed, TypedCode, TypedHandle},
 };
 

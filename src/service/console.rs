@@ -14,9 +14,9 @@ use super::{
 };
 use crate::{
     error::{Damage, Error, Result},
+    keys::token::{Token, TokenKind},
     passkeys::{Assertion, Ceremony, Options, Subject},
     store::{Change, Read, Report, Stream},
-    token::{Token, TokenKind},
 };
 
 const READS_SHOWN: u64 = 100;

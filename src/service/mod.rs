@@ -4,6 +4,7 @@
 mod codes;
 mod console;
 mod enrollment;
+pub mod export;
 mod host;
 pub mod operator;
 mod proofs;
@@ -28,10 +29,9 @@ pub use self::{
     sessions::{Caller, Opened, SessionSummary},
 };
 use crate::{
-    code_hasher::CodeHasher,
     encoding::base64url,
     error::{Error, Result},
-    jwt::Jwts,
+    keys::{code_hasher::CodeHasher, jwt::Jwts},
     passkeys::{Answer, Ceremony, RelyingParty},
     store::{Change, Store, Stream},
 };

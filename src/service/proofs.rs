@@ -9,12 +9,11 @@ use std::{
 use keyledger_aggregates::{CustomerId, staff::Power};
 
 use super::{
-    Reader, Service,
+    Reader, Service, export,
     replay::{Replay, Until, replay},
 };
 use crate::{
     error::{Doing, Error, Result},
-    export,
     store::{Cursor, Feed},
 };
 

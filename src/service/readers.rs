@@ -10,9 +10,8 @@ use keyledger_projections::{CustomerRecord, StaffRecord};
 use super::{Caller, Service, replay::no_customer};
 use crate::{
     error::{Error, Result},
-    keys::Purpose,
+    keys::{Purpose, token::Token},
     store::{Change, Listed, Stream, TimelineEntry},
-    token::Token,
     typed::{TypedHandle, trim},
 };
 

@@ -13,8 +13,8 @@ use super::Service;
 use crate::{
     clock::later,
     error::{Error, Result},
+    keys::token::{Token, TokenKind, TokenSecret},
     store::{Change, Committed, Grant, StoredSession, Stream},
-    token::{Token, TokenKind, TokenSecret},
 };
 
 /// Activity is written at most this often, so that checking a session is nearly always a read.

@@ -9,9 +9,9 @@ use keyledger_projections::{Context, CustomerRecord};
 use super::{Answered, Caller, Opened, Service, counted};
 use crate::{
     error::{Error, Result},
+    keys::token::Token,
     passkeys::{Assertion, Ceremony, Options, Subject},
     store::{Change, Stream},
-    token::Token,
 };
 
 impl Service {

@@ -1,48 +1,43 @@
 //! Where streams are kept. All SQL lives here, and nothing that is read is believed before its MAC is checked.
 
-mod batches;
-mod commit;
+mod batching;
 mod db;
-mod ended;
-mod finder;
-mod folder;
-mod health;
-mod history;
-mod lease;
 mod log;
-mod moving;
-mod place;
-mod projected;
-mod queries;
+mod read;
 mod record;
-mod rotation;
-mod scan;
-mod sequencer;
-mod sessions;
 mod settings;
 mod setup;
-mod stream;
 mod tables;
-mod tail;
-mod transfer;
-mod writer;
+mod upkeep;
+mod walk;
+mod write;
 
 use jiff::Timestamp;
 
-use self::{commit::StreamLocks, db::Db, finder::Finder, writer::Writer};
+use self::{
+    db::Db,
+    read::lookups::Finder,
+    write::{commit::StreamLocks, group_commit::Writer},
+};
 pub use self::{
-    commit::{Change, Committed, Nonce},
     db::Location,
-    folder::DataFolder,
-    lease::Lease,
-    log::{Cursor, Feed},
-    place::Place,
-    queries::{Listed, Read, TimelineEntry},
+    log::{
+        tree::{Cursor, Feed},
+        webhook_lease::Lease,
+    },
+    read::{
+        listings::{Listed, Read, TimelineEntry},
+        sessions::{Grant, StoredSession},
+        stream::Stream,
+    },
     record::{Chain, Flaw, Parts, StoredEvent, canonical},
-    scan::{Observer, Pages, Report, Scanned, VANISHED, View},
-    sessions::{Grant, StoredSession},
-    setup::{ANNOUNCEMENTS, Mode},
-    stream::Stream,
+    setup::{
+        data_folder::DataFolder,
+        open::{ANNOUNCEMENTS, Mode},
+        place::Place,
+    },
+    walk::{Observer, Pages, Report, Scanned, VANISHED, View},
+    write::commit::{Change, Committed, Nonce},
 };
 use crate::{clock::Clock, keys::KeyRing};
 

@@ -19,7 +19,7 @@ use crate::{
         extract::{self, Body, Id},
         openapi,
     },
-    jwt::Jwk,
+    keys::jwt::Jwk,
     service::{Caller, Reader},
 };
 

@@ -2,9 +2,9 @@
 
 mod audit;
 mod customer;
-mod door;
 mod lifelines;
 mod search;
+mod signin;
 
 use axum::{
     extract::FromRequestParts,
@@ -28,7 +28,7 @@ pub fn routes() -> OpenApiRouter<App> {
         .routes(routes!(customer::customer))
         .routes(routes!(audit::audit))
         .routes(routes!(audit::export))
-        .merge(door::routes())
+        .merge(signin::routes())
 }
 
 /// A member of staff at a page. Anyone else is shown the way to sign in, at the same address.
@@ -51,7 +51,7 @@ impl FromRequestParts<App> for Desk {
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Response> {
         match Member::from_request_parts(parts, app).await {
             Ok(member) => Ok(Self { app: app.clone(), member }),
-            Err(Error::Unauthenticated) => Err(door::closed(app, parts.uri.path() == "/console")),
+            Err(Error::Unauthenticated) => Err(signin::closed(app, parts.uri.path() == "/console")),
             Err(error) => Err(error.into_response()),
         }
     }

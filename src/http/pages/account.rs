@@ -9,11 +9,13 @@ use keyledger_projections::Account;
 use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::{Visit, activity, buttons, dialog, passkeys, steps};
-use crate::error::Result;
-use crate::http::{
-    extract::Params,
-    html::{self, Frame, action, count, time},
+use super::{Visit, activity, buttons, dialog, enrollment, passkeys};
+use crate::{
+    error::Result,
+    http::{
+        extract::Params,
+        html::{self, Frame, action, count, time},
+    },
 };
 
 const HISTORY_PAGE: u64 = 15;
@@ -109,7 +111,7 @@ fn codes(account: &Account) -> Markup {
                 @if codes.remaining > 0 && !codes.confirmed { button.second data-open="confirm" { "Confirm my codes" } }
             }
             (dialog("renew", html! { "Make new backup codes?" }, renew))
-            (dialog("confirm", html! { "Confirm your codes" }, html! { (steps::confirm_codes()) p { button.plain data-close { "Cancel" } } }))
+            (dialog("confirm", html! { "Confirm your codes" }, html! { (enrollment::confirm_codes()) p { button.plain data-close { "Cancel" } } }))
         }
     }
 }

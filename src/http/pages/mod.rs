@@ -2,12 +2,12 @@
 
 mod account;
 mod activity;
+mod enrollment;
 mod onward;
 mod passkeys;
 mod recover;
 mod signin;
 mod signup;
-mod steps;
 
 use axum::{extract::FromRequestParts, http::request::Parts, response::Response};
 use maud::{Markup, html};
@@ -87,7 +87,7 @@ impl Visit {
         html! {
             div #page data-onward=(self.link("/continue")) { (content) }
             @if let Some(caller) = &self.caller {
-                (steps::codes_sheet(self.app.product(), caller.handle()))
+                (enrollment::codes_sheet(self.app.product(), caller.handle()))
                 dialog #step-up aria-labelledby="step-up-title" {
                     h2 #step-up-title { "Confirm that it's you" }
                     p { "This change needs a fresh sign-in. Use one of your passkeys, and it will go on from there." }

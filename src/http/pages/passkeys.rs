@@ -7,7 +7,7 @@ use keyledger_aggregates::{
 use keyledger_projections::{Account, Passkey};
 use maud::{Markup, html};
 
-use super::{buttons, dialog, steps};
+use super::{buttons, dialog, enrollment};
 use crate::{
     http::html::{self, action},
     service::Caller,
@@ -16,7 +16,7 @@ use crate::{
 pub fn section(caller: &Caller, account: &Account) -> Markup {
     let has_spare = account.passkeys.iter().filter(|key| !key.provisional).count() > MIN_PASSKEYS;
     let add =
-        html! { (steps::another_passkey("Add the passkey")) p { button.plain data-close { "Cancel" } } };
+        html! { (enrollment::another_passkey("Add the passkey")) p { button.plain data-close { "Cancel" } } };
     html! {
         section.card {
             h2 { "Passkeys" }

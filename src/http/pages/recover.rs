@@ -6,7 +6,7 @@ use keyledger_projections::Account;
 use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::{Visit, exact_field, steps};
+use super::{Visit, enrollment, exact_field};
 use crate::http::{
     extract::Params,
     html::{action, count},
@@ -23,7 +23,7 @@ pub async fn recover(visit: Visit, Params(stage): Params<Stage>) -> Response {
         Some(caller) if caller.scope == Scope::Recovery => enrollment(&caller.stream.account()),
         Some(caller) if stage.done.is_some() => match caller.stream.account() {
             account if account.backup_codes.confirmed => offer(&visit, &account),
-            _ => html! { section.card { (steps::unconfirmed_codes()) } },
+            _ => html! { section.card { (enrollment::unconfirmed_codes()) } },
         },
         _ => beginning(&visit),
     };
@@ -31,7 +31,7 @@ pub async fn recover(visit: Visit, Params(stage): Params<Stage>) -> Response {
 }
 
 fn progress(steps_done: usize) -> Markup {
-    steps::progress(&[
+    enrollment::progress(&[
         ("Backup code", steps_done > 0),
         ("New passkey", steps_done > 1),
         ("Second passkey", steps_done > 2),
@@ -73,10 +73,10 @@ fn enrollment(account: &Account) -> Markup {
                 @if account.backup_codes.remaining == 0 {
                     p.notice.danger { "That was your last code. Don't close this browser before the passkey is made." }
                 }
-                (steps::add_passkey("Make a new passkey"))
+                (enrollment::add_passkey("Make a new passkey"))
             } @else if new.len() < MIN_PASSKEYS {
                 h1 { "Add a second passkey" }
-                (steps::another_passkey("Add a second passkey"))
+                (enrollment::another_passkey("Add a second passkey"))
             } @else {
                 h1 { "Finish the recovery" }
                 p { "Your new passkeys are ready. Finishing signs out every other device, and revokes your " (count(old.len(), "earlier passkey")) "." }

@@ -6,9 +6,11 @@ use keyledger_projections::Account;
 use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::{Visit, exact_field, steps};
-use crate::error::Result;
-use crate::http::{extract::Params, html::action};
+use super::{Visit, enrollment, exact_field};
+use crate::{
+    error::Result,
+    http::{extract::Params, html::action},
+};
 
 #[derive(Deserialize)]
 pub struct Invited {
@@ -39,7 +41,11 @@ pub async fn signup(visit: Visit, Params(Invited { ticket }): Params<Invited>) -
 }
 
 fn progress(done: [bool; 3]) -> Markup {
-    steps::progress(&[("First passkey", done[0]), ("Second passkey", done[1]), ("Backup codes", done[2])])
+    enrollment::progress(&[
+        ("First passkey", done[0]),
+        ("Second passkey", done[1]),
+        ("Backup codes", done[2]),
+    ])
 }
 
 fn by_link_only(visit: &Visit) -> Markup {
@@ -78,13 +84,13 @@ fn next_step(visit: &Visit, account: &Account) -> Markup {
         section.card {
             @if lacks(Missing::SecondPasskey) {
                 h1 { "Add a second passkey" }
-                (steps::another_passkey("Add a second passkey"))
+                (enrollment::another_passkey("Add a second passkey"))
             } @else if lacks(Missing::BackupCodes) {
                 h1 { "Get your backup codes" }
                 p { "If you ever lose your passkeys, one of these ten codes lets you set up new ones. Have somewhere safe ready to keep them." }
                 (action("issue-codes", html! { button { "Show my backup codes" } }))
             } @else if lacks(Missing::BackupCodesConfirmation) {
-                (steps::unconfirmed_codes())
+                (enrollment::unconfirmed_codes())
             } @else {
                 h1 { "You're all set" }
                 p { "Your account has its passkeys and saved backup codes, and is ready to use." }

@@ -4,25 +4,26 @@
 
 mod breaker;
 mod bulk;
-mod lender;
+mod connections;
 mod migrate;
 mod pooler;
 mod postgres;
 mod postgres_tls;
 mod postgres_url;
+mod rows;
 mod sqlite;
-mod write;
 
 use std::{fmt, path::PathBuf, sync::Arc, time::Duration};
 
-pub use bulk::{Bulk, Fields};
 use sqlx::{Database, FromRow, PgPool, Postgres, Transaction, pool::PoolConnection, postgres::PgRow};
 use sqlx_sqlite::{Sqlite, SqliteRow};
-pub(super) use write::row;
-pub use write::{Columns, Op, Type, Value, Verb, Write};
 
-use self::{breaker::Breaker, lender::Lender};
+use self::{breaker::Breaker, connections::Lender};
 use crate::error::{Conflict, Error, Result};
+pub use bulk::{Bulk, Fields};
+pub use rows::{Columns, Op, Type, Value, Verb, Write};
+
+pub(super) use rows::row;
 
 #[derive(Clone)]
 pub enum Location {
@@ -173,7 +174,7 @@ impl Db {
 
     /// Commits all of these durably, or none.
     pub async fn commit(&self, writes: &[&Write]) -> Result<()> {
-        let steps = write::steps(writes);
+        let steps = rows::steps(writes);
         let committed = match &self.backend {
             _ if steps.is_empty() => true,
             Backend::Postgres(pool) => within!(self, pool, |c| postgres::commit(&mut c, &steps))?,

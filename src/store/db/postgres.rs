@@ -10,9 +10,9 @@ use sqlx::{
 
 use super::{
     Columns, Row, Type, Value, Verb,
-    lender::TRUST_IDLE_FOR,
+    connections::TRUST_IDLE_FOR,
     pooler, postgres_tls, postgres_url,
-    write::{Step, names},
+    rows::{Step, names},
 };
 use crate::error::{Doing, Result};
 

@@ -7,7 +7,6 @@ use std::{
     time::{Duration, Instant},
 };
 
-// Nothing names this crate, and unless it is linked the system's SQLite takes its place.
 use libsqlite3_hotbundle as _;
 use sqlx::{Arguments, ConnectOptions, Connection, Row as _};
 use sqlx_sqlite::{
@@ -17,9 +16,11 @@ use sqlx_sqlite::{
 
 use super::{
     Backend, Columns, Lender, Op, Row, Type, Value, Verb,
-    write::{Step, names},
+    rows::{Step, names},
 };
 use crate::error::{Doing, Error, Result};
+
+// Nothing names this crate, and unless it is linked the system's SQLite takes its place.
 
 /// The half that is not kept at hand must outnumber the long reads.
 const READERS: u32 = 6;

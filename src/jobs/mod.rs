@@ -1,0 +1,11 @@
+//! What a node does unasked. It may use `service` and `store`, and knows nothing of HTTP requests.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `sequencing` | Sealing new events into the Merkle tree |
+//! | `expiry` | Deleting expired sessions and ceremonies, and closing expired signups |
+//! | `webhooks/` | Sending events to the host app |
+
+pub mod expiry;
+pub mod sequencing;
+pub mod webhooks;

@@ -1,0 +1,129 @@
+//! Keyed Argon2id for backup codes, in bounded pools. A hash takes about 40 ms and 19 MiB.
+
+use std::{num::NonZero, sync::Arc};
+
+use argon2::{Algorithm, Argon2, Block, Params, Version};
+use keyledger_aggregates::BackupCode;
+use keyledger_projections::CodeDigests;
+use subtle::ConstantTimeEq;
+use tokio::sync::Semaphore;
+
+use super::{KeyRing, Purpose};
+use crate::{
+    encoding::base64url,
+    error::{Doing, Error, Result},
+};
+
+const MAX_WORKERS: usize = 8;
+const WAITING_PER_WORKER: usize = 64;
+
+/// Strangers have a pool of their own, with half the cores, so a flood of them holds up nobody else.
+pub struct CodeHasher {
+    pub strangers: Pool,
+    pub customers: Pool,
+}
+
+pub struct Pool {
+    name: &'static str,
+    places: Semaphore,
+    workers: Arc<Semaphore>,
+}
+
+impl CodeHasher {
+    pub fn for_this_machine() -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, NonZero::get).min(MAX_WORKERS);
+        Self {
+            strangers: Pool::new("strangers", cores.div_ceil(2)),
+            customers: Pool::new("customers", cores),
+        }
+    }
+}
+
+impl Pool {
+    fn new(name: &'static str, workers: usize) -> Self {
+        Self {
+            name,
+            places: Semaphore::new(workers * WAITING_PER_WORKER),
+            workers: Arc::new(Semaphore::new(workers)),
+        }
+    }
+
+    pub async fn digest(&self, keys: &KeyRing, codes: &[BackupCode]) -> Result<CodeDigests> {
+        let batch = new_batch(keys);
+        Ok(CodeDigests { digests: self.hash(keys, &batch, codes.to_vec()).await?, ..batch })
+    }
+
+    /// The code's index in the batch. It costs one hash whatever the outcome, even with no batch.
+    pub async fn find(
+        &self,
+        keys: &KeyRing,
+        batch: Option<&CodeDigests>,
+        code: BackupCode,
+    ) -> Result<Option<u8>> {
+        let decoy = new_batch(keys);
+        let batch = batch.unwrap_or(&decoy);
+        let typed = self.hash(keys, batch, vec![code]).await?.concat();
+        let matches =
+            (0..).zip(&batch.digests).filter(|(_, digest)| digest.as_bytes().ct_eq(typed.as_bytes()).into());
+        Ok(matches.last().map(|(index, _)| index))
+    }
+
+    async fn hash(&self, keys: &KeyRing, batch: &CodeDigests, codes: Vec<BackupCode>) -> Result<Vec<String>> {
+        let key =
+            *keys.get(Purpose::Codes, batch.key).ok_or("its key is gone").doing("hash a code")?.expose();
+        let params = Params::new(batch.memory_kib, batch.passes, 1, None).doing("hash a code")?;
+        let salt = batch.salt.clone();
+
+        let _place =
+            self.places.try_acquire().map_err(|_| Error::Overloaded("too many codes are being checked"))?;
+        let waiting = Waiting::begin(self.name);
+        // The worker is held by the thread, so a caller that hangs up does not free it early.
+        let worker = self.workers.clone().acquire_owned().await.doing("hash a code")?;
+        drop(waiting);
+        let work = move || {
+            let _worker = worker;
+            let mut memory = vec![Block::new(); params.block_count()];
+            let argon2 = Argon2::new_with_secret(&key, Algorithm::Argon2id, Version::V0x13, params)?;
+            let digest = |code: &BackupCode| {
+                metrics::counter!("keyledger_code_hashes_total").increment(1);
+                let mut digest = [0; 32];
+                argon2.hash_password_into_with_memory(
+                    code.expose_bytes(),
+                    salt.as_bytes(),
+                    &mut digest,
+                    &mut memory,
+                )?;
+                Ok(base64url(digest))
+            };
+            codes.iter().map(digest).collect::<argon2::Result<_>>()
+        };
+        tokio::task::spawn_blocking(work).await.doing("hash a code")?.doing("hash a code")
+    }
+}
+
+fn new_batch(keys: &KeyRing) -> CodeDigests {
+    CodeDigests {
+        key: keys.current(Purpose::Codes).generation,
+        memory_kib: Params::DEFAULT_M_COST,
+        passes: Params::DEFAULT_T_COST,
+        salt: base64url(rand::random::<[u8; 16]>()),
+        digests: vec![],
+    }
+}
+
+/// Counts a caller in the queue's gauge for as long as it lives.
+struct Waiting(metrics::Gauge);
+
+impl Waiting {
+    fn begin(pool: &'static str) -> Self {
+        let gauge = metrics::gauge!("keyledger_hash_queue", "pool" => pool);
+        gauge.increment(1);
+        Self(gauge)
+    }
+}
+
+impl Drop for Waiting {
+    fn drop(&mut self) {
+        self.0.decrement(1);
+    }
+}

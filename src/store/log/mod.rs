@@ -1,0 +1,12 @@
+//! The Merkle tree as it is stored, and what follows its order. It may use `db`.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `sequencer` | Sealing: giving each committed event its position |
+//! | `tree` | The tree's head, checkpoints and proofs |
+//! | `feed` | Events in the tree's order, from a cursor |
+//! | `webhook_lease` | How far webhooks have come, and which node sends them |
+
+pub(super) mod sequencer;
+pub(super) mod tree;
+pub(super) mod webhook_lease;

@@ -1,0 +1,114 @@
+//! Reads one whole stream from the log. On PostgreSQL the events come through postgres-es, as they
+//! would for anyone's program.
+
+use std::collections::HashMap;
+
+use cqrs_es::{
+    Aggregate,
+    persist::{PersistedEventRepository, SerializedEvent},
+};
+use keyledger_aggregates::{Customer, Staff};
+use postgres_es::PostgresEventRepository;
+use uuid::Uuid;
+
+use crate::{
+    error::{Error, Result},
+    keys::Purpose,
+    store::{
+        Store,
+        db::{row, timed_out},
+        record::{Parts, Record, StoredEvent, canonical},
+    },
+};
+
+/// Selects an [`EventRow`] from `events e`.
+pub(in crate::store) const EVENT: &str =
+    "e.aggregate_type, e.aggregate_id, e.sequence, e.event_type, e.event_version,
+    CAST(e.payload AS text), CAST(e.metadata AS text)";
+pub(in crate::store) type EventRow = (String, String, i64, String, String, String, String);
+
+impl From<EventRow> for StoredEvent {
+    fn from((kind, stream, sequence, event_type, version, payload, metadata): EventRow) -> Self {
+        Self { kind, stream, sequence: sequence as u64, event_type, version, payload, metadata }
+    }
+}
+
+impl TryFrom<SerializedEvent> for StoredEvent {
+    type Error = Error;
+
+    fn try_from(event: SerializedEvent) -> Result<Self> {
+        Ok(Self {
+            payload: canonical(&event.payload)?,
+            metadata: canonical(&event.metadata)?,
+            kind: event.aggregate_type,
+            stream: event.aggregate_id,
+            sequence: event.sequence as u64,
+            event_type: event.event_type,
+            version: event.event_version,
+        })
+    }
+}
+
+impl Store {
+    /// Unchecked: pass each to [`super::Stream::follow`].
+    pub async fn history(&self, kind: &str, id: Uuid) -> Result<Vec<Record>> {
+        // This read fixes the moment. Events never change, so the second can only find later ones too.
+        let sql = "SELECT e.sequence, e.mac, d.identity, d.verifier, d.context FROM events e
+            LEFT JOIN details d ON d.stream_id = e.aggregate_id AND d.sequence = e.sequence
+            WHERE e.aggregate_type = $1 AND e.aggregate_id = $2";
+        let rows: Vec<(i64, String, _, _, _)> = self.db.all(sql, &row![kind, id]).await?;
+        if rows.is_empty() {
+            return Ok(vec![]);
+        }
+        let beside = |(sequence, mac, identity, verifier, context)| {
+            (sequence, (mac, Parts { identity, verifier, context }))
+        };
+        let mut beside: HashMap<i64, _> = rows.into_iter().map(beside).collect();
+        let join = |event: StoredEvent| {
+            beside.remove(&(event.sequence as i64)).map(|(mac, details)| Record { event, mac, details })
+        };
+        let history: Vec<_> = self.events(kind, id).await?.into_iter().filter_map(join).collect();
+
+        if let Some(last) = history.last().filter(|last| self.keys.is_retired(Purpose::Events, &last.mac)) {
+            let sql = "SELECT position FROM log WHERE stream_id = $1 AND sequence = $2";
+            let position = self
+                .db
+                .one::<(i64,)>(sql, &row![id, last.event.sequence])
+                .await?
+                .map(|(position,)| position as u64);
+            if let Some((_, damage)) = self.unvouched([(last, position)].into_iter()).await?.pop() {
+                return Err(damage.into());
+            }
+        }
+        Ok(history)
+    }
+
+    async fn events(&self, kind: &str, id: Uuid) -> Result<Vec<StoredEvent>> {
+        let Some(pool) = self.db.postgres() else {
+            let sql = format!(
+                "SELECT {EVENT} FROM events e WHERE e.aggregate_type = $1 AND e.aggregate_id = $2 ORDER BY 3"
+            );
+            return Ok(self
+                .db
+                .all::<EventRow>(&sql, &row![kind, id])
+                .await?
+                .into_iter()
+                .map(Into::into)
+                .collect());
+        };
+        let (repository, id) = (PostgresEventRepository::new(pool.clone()), id.to_string());
+        let read = async {
+            if kind == Customer::TYPE {
+                repository.get_events::<Customer>(&id).await
+            } else {
+                repository.get_events::<Staff>(&id).await
+            }
+        };
+        let events = tokio::time::timeout(self.db.patience(), read).await.map_err(|_| timed_out())?;
+        events
+            .map_err(|error| Error::Database(error.to_string()))?
+            .into_iter()
+            .map(TryInto::try_into)
+            .collect()
+    }
+}

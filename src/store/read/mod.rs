@@ -1,0 +1,17 @@
+//! Reading streams, sessions and projections. It may use `db`.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `stream`, `history` | A stream's state from its snapshot, and its events from the log |
+//! | `sessions`, `ended_sessions` | Session rows, and which sessions a stream has ended |
+//! | `recent_events` | Whether a ceremony was used or a session ended, by the log itself |
+//! | `lookups` | The queries that nearly every request makes |
+//! | `listings` | Search, timelines, and who has read an account |
+
+pub(super) mod ended_sessions;
+pub(super) mod history;
+pub(super) mod listings;
+pub(super) mod lookups;
+pub(super) mod recent_events;
+pub(super) mod sessions;
+pub(super) mod stream;

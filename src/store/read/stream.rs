@@ -1,0 +1,184 @@
+//! A stream's present state: from its snapshot where that holds up, and else from the log.
+
+use cqrs_es::Aggregate;
+use keyledger_aggregates::Handle;
+use keyledger_projections::{CustomerRecord, Details, Entry, EventOf, Projection};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{
+    ended_sessions::EndedSessions,
+    lookups::{ClaimRow, LookUp},
+};
+use crate::{
+    encoding::hex_hash,
+    error::{Damage, Doing, Result},
+    keys::{KeyRing, Purpose},
+    store::{
+        Store,
+        db::{Type, Value, row},
+        record::{Chain, Flaw, Record},
+        write::projections::{credential_claim, handle_claim},
+    },
+};
+
+const USUAL_SNAPSHOT: usize = 3072;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stream<P> {
+    pub id: Uuid,
+    pub chain: Chain,
+    pub record: P,
+    pub(in crate::store) ended: EndedSessions,
+}
+
+/// One stored event, checked and folded in.
+pub struct Followed<P: Projection> {
+    pub event: EventOf<P>,
+    pub details: Details,
+    pub entry: Option<Entry>,
+    /// A flawed part of the details is left out, so that the rest of the account still works.
+    pub flaw: Option<Flaw>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Snapshot<P> {
+    head: String,
+    record: P,
+    /// Format 1 has none.
+    ended: Option<EndedSessions>,
+}
+
+/// Selects a [`SnapshotRow`] from `snapshots p`. The last column notices a snapshot that was put back
+/// while the log went on. It is no EXISTS, which PostgreSQL may answer by hashing the whole table.
+pub(in crate::store) fn snapshot_columns(kind: &str) -> String {
+    format!(
+        "p.sequence, p.state, p.mac, (SELECT 1 FROM events e WHERE e.aggregate_type = {kind}
+            AND e.aggregate_id = p.stream_id AND e.sequence = p.sequence + 1) IS NOT NULL"
+    )
+}
+
+pub(in crate::store) type SnapshotRow = (Option<i64>, Option<String>, Option<String>, bool);
+
+impl<P: Projection> Stream<P> {
+    pub const KIND: &str = P::Aggregate::TYPE;
+
+    pub fn empty(id: Uuid) -> Self {
+        Self { id, chain: Chain::default(), record: P::default(), ended: EndedSessions::default() }
+    }
+
+    pub fn exists(&self) -> bool {
+        self.chain.sequence > 0
+    }
+
+    pub fn follow(&mut self, keys: &KeyRing, stored: &Record) -> Result<Followed<P>, Damage> {
+        let committed = self.chain.authenticate(keys, stored)?;
+        let (event, (details, flaw)) = (stored.event.parse()?, stored.details.open(&committed));
+        let entry = self.apply(&event, &details);
+        Ok(Followed { event, details, entry, flaw })
+    }
+
+    /// Folds in the event that the chain has just reached.
+    pub(in crate::store) fn apply(&mut self, event: &EventOf<P>, details: &Details) -> Option<Entry> {
+        if let Some(session) = P::effects(event, self.chain.sequence).ends {
+            self.ended.add(session);
+        }
+        self.record.apply(event, details)
+    }
+
+    /// A row of `snapshots`.
+    pub(in crate::store) fn snapshot(&self, keys: &KeyRing) -> Result<Vec<Value>> {
+        let snapshot = Snapshot {
+            head: hex_hash(&self.chain.head),
+            record: &self.record,
+            ended: Some(self.ended.clone()),
+        };
+        let mut state = Vec::with_capacity(USUAL_SNAPSHOT);
+        serde_json::to_writer(&mut state, &snapshot).doing("write a snapshot")?;
+        let state = String::from_utf8(state).doing("write a snapshot")?;
+        let place = self.chain.sequence.to_be_bytes();
+        let mac = keys
+            .mac(Purpose::Snapshots, &[Self::KIND.as_bytes(), self.id.as_bytes(), &place, state.as_bytes()]);
+        Ok(row![self.id, self.chain.sequence, state, mac])
+    }
+
+    pub(in crate::store) fn from_snapshot(
+        keys: &KeyRing,
+        id: Uuid,
+        sequence: i64,
+        state: &str,
+        mac: &str,
+    ) -> Option<Self> {
+        let parts = [Self::KIND.as_bytes(), id.as_bytes(), &sequence.to_be_bytes(), state.as_bytes()];
+        keys.verify(Purpose::Snapshots, &parts, mac).then_some(())?;
+        let Snapshot { head, record, ended } = serde_json::from_str(state).ok()?;
+        let chain = Chain { sequence: sequence.try_into().ok()?, head: hex::FromHex::from_hex(head).ok()? };
+        Some(Self {
+            id,
+            chain,
+            record,
+            ended: ended.unwrap_or_else(|| EndedSessions::unknown_through(chain.sequence)),
+        })
+    }
+}
+
+impl Store {
+    /// An empty stream, if there is none.
+    pub async fn load<P: Projection>(&self, id: Uuid) -> Result<Stream<P>> {
+        let sql = format!("SELECT {} FROM snapshots p WHERE p.stream_id = $2", snapshot_columns("$1"));
+        let snapshot = self.db.one(&sql, &row![Stream::<P>::KIND, id]).await?;
+        self.resume(id, snapshot.unwrap_or_default()).await
+    }
+
+    /// A claim only points the way, so the stream itself is asked whether it has the handle.
+    pub async fn find_by_handle(&self, handle: &Handle) -> Result<Option<Stream<CustomerRecord>>> {
+        let key = handle.key();
+        let found = self.find::<CustomerRecord>(&self.finder.handles, handle_claim(handle)).await?;
+        Ok(found.filter(|stream| stream.record.lookups().handle.is_some_and(|own| own.key() == key)))
+    }
+
+    /// The first of these that an open account has. One query answers, whichever it is.
+    pub async fn first_claimed<'a>(&self, handles: &'a [Handle]) -> Result<Option<&'a Handle>> {
+        let claims: Vec<_> = handles.iter().map(|handle| row![handle_claim(handle)]).collect();
+        let claims: Vec<_> = claims.iter().map(Vec::as_slice).collect();
+        let sql = "SELECT f.stream_id FROM given LEFT JOIN handle_claims f ON f.claim = given.claim ORDER BY given.n";
+        let owners: Vec<(Option<String>,)> =
+            self.db.all_given(sql, &[("claim", Type::Bytes)], &claims).await?;
+        Ok(handles.iter().zip(owners).find_map(|(handle, (owner,))| owner.map(|_| handle)))
+    }
+
+    pub async fn find_by_credential<P: Projection>(&self, id: &str) -> Result<Option<Stream<P>>> {
+        let found = self.find::<P>(&self.finder.credentials, credential_claim(Stream::<P>::KIND, id)).await?;
+        Ok(found.filter(|stream| stream.record.lookups().credentials.contains(&id)))
+    }
+
+    async fn find<P: Projection>(
+        &self,
+        claims: &LookUp<ClaimRow>,
+        claim: Vec<u8>,
+    ) -> Result<Option<Stream<P>>> {
+        let (id, sequence, state, mac, stale) = claims.ask(row![Stream::<P>::KIND, claim]).await?;
+        let Some(id) = id.and_then(|id| id.parse().ok()) else { return Ok(None) };
+        self.resume(id, (sequence, state, mac, stale)).await.map(Some)
+    }
+
+    pub(in crate::store) async fn resume<P: Projection>(
+        &self,
+        id: Uuid,
+        snapshot: SnapshotRow,
+    ) -> Result<Stream<P>> {
+        if let (Some(sequence), Some(state), Some(mac), false) = &snapshot
+            && let Some(stream) = Stream::from_snapshot(&self.keys, id, *sequence, state, mac)
+        {
+            return Ok(stream);
+        }
+        let mut stream = Stream::empty(id);
+        for record in Box::pin(self.history(Stream::<P>::KIND, id)).await? {
+            stream.follow(&self.keys, &record)?;
+        }
+        if stream.exists() && snapshot.0.is_some() {
+            tracing::warn!(stream = %id, "a snapshot is stale or altered, so the log was replayed; run `keyledger verify`");
+        }
+        Ok(stream)
+    }
+}

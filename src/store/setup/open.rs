@@ -1,0 +1,158 @@
+//! Opening a ledger, and making a new one.
+
+use std::time::Duration;
+
+use super::{data_folder::Remembered, place::moved};
+use crate::{
+    clock::Clock,
+    error::{Doing, Error, Result},
+    files,
+    keys::{KeyRing, SecretSource, WrappedKey},
+    store::{
+        Finder, Location, Place, Store, StreamLocks, Writer,
+        db::{Db, Write, row},
+        settings::{FINGERPRINT, INSTANCE, LOG_NAME, MOVED_TO, UNFINISHED_COPY},
+        tables,
+    },
+};
+
+/// The target of the log lines that no log level hides.
+pub const ANNOUNCEMENTS: &str = "keyledger::announcements";
+const QUICK: Duration = Duration::from_secs(4);
+pub(in crate::store) const PATIENT: Duration = Duration::from_secs(3600);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// Creates what is missing, and gives up quickly on a slow database.
+    Serve,
+    /// A command that may be the first ever run.
+    Create,
+    /// The same, but a PostgreSQL database that it prepares may yet be given to `copy`.
+    Migrate,
+    /// A command that means nothing without a ledger, so a mistyped folder must not become one.
+    Existing,
+}
+
+impl Store {
+    pub async fn open(place: &Place, mode: Mode, clock: Clock) -> Result<Self> {
+        let none = || {
+            Error::Failed(
+                "there is no ledger here; check --data-dir and --database-url, or run `serve` first".into(),
+            )
+        };
+        let known = place.folder.recall()?;
+        if let Location::Sqlite(path) = &place.location {
+            place.check_file(known.as_ref())?;
+            match path.exists() {
+                true => {}
+                false if mode == Mode::Existing => return Err(none()),
+                // SQLite would make it readable by all, and gives its WAL the same mode.
+                false => files::create(path).doing(format!("create {}", path.display()))?,
+            }
+        }
+        let db = Db::connect(&place.location, if mode == Mode::Serve { QUICK } else { PATIENT }).await?;
+        let (is_blank, found) = (db.schema_version().await? == 0, place.identify(&db).await?);
+        if !is_blank && found.is_none() {
+            require_unused(&db).await?;
+        }
+        place.check(known.as_ref(), found.as_ref())?;
+        if mode == Mode::Existing && found.is_none() {
+            return Err(none());
+        }
+        db.migrate().await?;
+        if found.is_none() {
+            create(&db, place).await?;
+        }
+
+        let ledger = place.identify(&db).await?.ok_or_else(none)?;
+        let store = Self::over(db, &place.secret, clock).await?;
+        if store.is_moved().await? {
+            return Err(moved(store.signed_setting(MOVED_TO).await?.as_deref()));
+        }
+        if mode == Mode::Serve || ledger.postgres.is_none() || (mode == Mode::Create && found.is_none()) {
+            store.settle(place, known, &ledger).await?;
+        }
+        Ok(store)
+    }
+
+    /// Gives false if it made only the schema, since the ledger that belongs here is elsewhere.
+    pub async fn migrate(place: &Place) -> Result<bool> {
+        if place.location.is_postgres() && place.check(place.folder.recall()?.as_ref(), None).is_err() {
+            let db = Db::connect(&place.location, PATIENT).await?;
+            if place.identify(&db).await?.is_none() {
+                return db.migrate().await.map(|()| false);
+            }
+        }
+        Self::open(place, Mode::Migrate, Clock::system()).await?.close().await;
+        Ok(true)
+    }
+
+    /// Whichever ledger the database holds.
+    pub(in crate::store) async fn over(db: Db, secret: &SecretSource, clock: Clock) -> Result<Self> {
+        let secret = secret.for_ledger(db.setting(FINGERPRINT).await?.as_deref())?;
+        let keys = KeyRing::open(&secret, &stored_keys(&db).await?)?;
+        let log_name = db.setting(LOG_NAME).await?.ok_or("it holds no ledger").doing("open the database")?;
+        let (finder, writer) = (Finder::start(&db), Writer::start(db.clone()));
+        Ok(Self { keys, log_name, finder, writer, locks: StreamLocks::new(), db, clock })
+    }
+
+    /// Ties the data folder to this ledger.
+    async fn settle(&self, place: &Place, known: Option<Remembered>, ledger: &Remembered) -> Result<()> {
+        if let Some(copy) =
+            ledger.postgres.as_ref().filter(|_| known.is_none_or(|known| known.postgres.is_none()))
+        {
+            self.retire_original(&place.folder, copy).await?;
+        }
+        if let Err(error) = place.folder.remember(ledger) {
+            tracing::warn!("{error}; set --ledger {} so that no other is ever served here", ledger.name);
+        }
+        Ok(())
+    }
+}
+
+async fn stored_keys(db: &Db) -> Result<Vec<WrappedKey>> {
+    db.all("SELECT purpose, generation, wrapped FROM keys", &[]).await
+}
+
+/// A database that has the schema but no ledger's name.
+async fn require_unused(db: &Db) -> Result<()> {
+    let cause = if db.setting(FINGERPRINT).await?.as_deref() == Some(UNFINISHED_COPY) {
+        "this database is a copy that has not finished; if it stopped, copy into a new one"
+    } else if db.has_events().await? && db.setting(LOG_NAME).await?.is_none() {
+        "this database has events, but `log_name` is gone from the table `settings`; restore that table from a backup"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Failed(cause.into()))
+}
+
+/// In one commit. Nodes that start together race for it, and any winner will do. Format 1 took several,
+/// so some of the rows may be there.
+async fn create(db: &Db, place: &Place) -> Result<()> {
+    let (mut write, name) =
+        (Write::default(), format!("keyledger/{}", hex::encode(rand::random::<[u8; 8]>())));
+    let fingerprint = db.setting(FINGERPRINT).await?;
+    let secret = match &fingerprint {
+        Some(known) => place.secret.for_ledger(Some(known))?,
+        None => place.secret.for_new_ledger()?,
+    };
+    if fingerprint.is_none() {
+        write.add(tables::ADD_SETTING, row![FINGERPRINT, secret.fingerprint()?]);
+    }
+    if stored_keys(db).await?.is_empty() {
+        for (purpose, generation, wrapped) in KeyRing::generate(&secret)? {
+            write.add(tables::ADD_KEY, row![purpose, generation, wrapped]);
+        }
+        write.add(tables::RAISE_FENCE, row![1_u64]);
+    }
+    write.add(tables::ADD_SETTING, row![LOG_NAME, name.as_str()]);
+    write.add(tables::ADD_SETTING, row![INSTANCE, "original"]);
+    match db.commit(&[&write]).await {
+        Ok(()) => {
+            tracing::info!(target: ANNOUNCEMENTS, "Created a new, empty ledger, {name}, in {}", place.location)
+        }
+        Err(Error::Conflict(_)) => {}
+        Err(error) => return Err(error),
+    }
+    Ok(())
+}

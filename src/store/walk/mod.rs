@@ -1,0 +1,144 @@
+//! Walks the whole log, or one stream, a page at a time, so memory stays flat as the log grows.
+
+mod by_index;
+mod by_sorting;
+mod orphans;
+mod read_ahead;
+mod rebuild;
+mod reconcile;
+mod sorter;
+mod verify;
+
+use std::sync::Arc;
+
+use tokio::sync::Mutex;
+use uuid::Uuid;
+
+pub use self::{read_ahead::Pages, verify::Report};
+use super::{
+    Store,
+    db::{Reader, Value, row},
+    record::{Record, StoredEvent},
+    write::projections,
+};
+use crate::{
+    audit::ERASED,
+    error::{Conflict, Damage, Result},
+    tree::{Checkpoint, Node},
+};
+
+pub const VANISHED: &str = "every event of the stream is gone";
+const PAGE: usize = 1000;
+const ATTEMPTS: usize = 20;
+
+/// Hears how long work is going, and of each damaged stream that it passes over.
+pub trait Observer: Send {
+    fn begin(&mut self, events: u64);
+    fn advance(&mut self, events: u64);
+    fn cannot_sort(&mut self) {}
+    fn found(&mut self, damage: Damage);
+}
+
+impl Observer for Vec<Damage> {
+    fn begin(&mut self, _: u64) {}
+
+    fn advance(&mut self, _: u64) {}
+
+    fn found(&mut self, damage: Damage) {
+        self.push(damage);
+    }
+}
+
+/// An event, with all that is stored about it.
+pub struct Scanned {
+    pub record: Record,
+    /// Its position and leaf, once it is sealed.
+    pub leaf: Option<(u64, Node)>,
+    /// Its row of the timeline, or of the reads, less the key.
+    entry: Option<Vec<Value>>,
+    /// On a stream's last event.
+    pub end: Option<Box<End>>,
+}
+
+/// What is stored about a stream as a whole.
+#[derive(Default)]
+pub struct End {
+    sealed_to: u64,
+    /// Commands in the sequencer's queue, and their events.
+    queue_rows: u64,
+    queued: u64,
+    snapshot: Option<(i64, String, String)>,
+    lookups: Vec<projections::Row>,
+}
+
+#[derive(Clone, Copy)]
+struct Plan {
+    kind: &'static str,
+    only: Option<Uuid>,
+    projections: bool,
+}
+
+/// The database at one moment, and the checkpoint that it had then.
+pub struct View {
+    pub checkpoint: Checkpoint,
+    /// The one stream to walk, if not all.
+    only: Option<Uuid>,
+    reader: Arc<Mutex<Reader>>,
+}
+
+impl Store {
+    /// Seals what is pending first.
+    pub async fn sealed_view(&self, only: Option<Uuid>) -> Result<View> {
+        // An erasure takes details away at once, so it must be inside the checkpoint that explains their absence.
+        let sql = "SELECT q.at FROM log_queue q JOIN events e ON e.aggregate_type = q.aggregate_type
+            AND e.aggregate_id = q.stream_id AND e.sequence = q.last_sequence WHERE e.event_type = $1 LIMIT 1";
+        for _ in 0..ATTEMPTS {
+            let damaged = self.seal().await?;
+            let view = self.view(only).await?;
+            if damaged > 0 || view.reader.lock().await.one::<(i64,)>(sql, &row![ERASED]).await?.is_none() {
+                return Ok(view);
+            }
+        }
+        Err(Conflict::Race.into())
+    }
+
+    async fn view(&self, only: Option<Uuid>) -> Result<View> {
+        let mut reader = self.db.frozen().await?;
+        let checkpoint = Checkpoint::of(&self.log_name, &self.head(&mut reader).await?)?;
+
+        Ok(View { checkpoint, only, reader: Arc::new(reader.into()) })
+    }
+}
+
+impl View {
+    /// Events and details, without the projections.
+    pub fn pages(&self, kind: &'static str) -> Pages {
+        Pages::start(self.reader.clone(), Plan { kind, only: self.only, projections: false })
+    }
+
+    /// The kind and id of each stream that is in the tree, but has no event left for a walk to meet.
+    pub async fn vanished_streams(&self) -> Result<Vec<(String, String)>> {
+        let sql = "SELECT l.aggregate_type, l.stream_id FROM log l WHERE l.sequence = 1 AND NOT EXISTS
+            (SELECT 1 FROM events e WHERE e.aggregate_type = l.aggregate_type AND e.aggregate_id = l.stream_id)";
+        self.reader.lock().await.all(sql, &[]).await
+    }
+}
+
+impl End {
+    fn add_queued(&mut self, first: i64, last: i64) {
+        self.queue_rows += 1;
+        self.queued = self.queued.saturating_add(last.saturating_sub(first).saturating_add(1) as u64);
+    }
+
+    /// The tree remembers how long a stream was.
+    pub fn check_whole(&self, last: &StoredEvent) -> Result<(), Damage> {
+        if self.sealed_to <= last.sequence {
+            return Ok(());
+        }
+        let cause = format!(
+            "the event is gone: the stream was cut short, and the tree has it up to {}",
+            self.sealed_to
+        );
+        Err(Damage::at(&last.kind, &last.stream, last.sequence + 1, cause))
+    }
+}
