@@ -13,7 +13,8 @@ use keyledger_aggregates::{
     AuthenticatorReport, Handle, Name, PasskeyId, SessionId,
     customer::{Action, Actor, CODES_PER_BATCH, CodeRef, Command, NewPasskey, STATEMENT_VERSION, Session},
 };
-use keyledger_projections::{CodeDigests, Context, Credential, CustomerRecord, Supplied, Verifier};
+use keyledger_projections::{CustomerRecord, Supplied};
+use keyledger_proofs::details::{CodeDigests, Context, Credential, Verifier};
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use keyledger_aggregates::{customer, staff};
+use keyledger_proofs::error::{self as proofs, Damage};
 
 use crate::typed::Malformed;
 
@@ -62,57 +63,28 @@ pub enum Conflict {
     Race,
 }
 
-/// Stored or exported data that is not as it was written.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub struct Damage {
-    /// The kind of stream, its id and a sequence number, unless the damage is to the log as a whole.
-    place: Option<(String, String, u64)>,
-    cause: String,
-}
-
-impl Damage {
-    pub fn at(kind: &str, stream: impl ToString, sequence: u64, cause: impl ToString) -> Self {
-        Self { place: Some((kind.to_owned(), stream.to_string(), sequence)), cause: cause.to_string() }
-    }
-
-    /// Another fault in the same place.
-    pub fn because(self, cause: impl ToString) -> Self {
-        Self { cause: cause.to_string(), ..self }
-    }
-
-    pub fn cause(&self) -> &str {
-        &self.cause
-    }
-
-    pub fn general(cause: impl ToString) -> Self {
-        Self { place: None, cause: cause.to_string() }
-    }
-}
-
-impl fmt::Display for Damage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.place {
-            Some((kind, stream, sequence)) => {
-                write!(f, "{kind} {stream}, sequence {sequence}: {}", self.cause)
-            }
-            None => f.write_str(&self.cause),
-        }
-    }
-}
-
 impl Error {
     pub fn invalid(field: &str, cause: impl fmt::Display) -> Self {
         Self::Invalid(format!("{field} {cause}"))
     }
 }
 
-/// Says what was being done when something outside our own code failed.
+impl From<proofs::Error> for Error {
+    fn from(error: proofs::Error) -> Self {
+        match error {
+            proofs::Error::Damaged(damage) => Self::Damaged(damage),
+            proofs::Error::Failed(cause) => Self::Failed(cause),
+        }
+    }
+}
+
+/// [`proofs::Doing`], giving our own error.
 pub trait Doing<T> {
     fn doing(self, what: impl fmt::Display) -> Result<T>;
 }
 
 impl<T, E: fmt::Display> Doing<T> for Result<T, E> {
     fn doing(self, what: impl fmt::Display) -> Result<T> {
-        self.map_err(|cause| Error::Failed(format!("can't {what}: {cause}")))
+        Ok(proofs::Doing::doing(self, what)?)
     }
 }

@@ -9,7 +9,6 @@ use crate::{
 };
 pub use crate::{
     clock::Clock,
-    export::check_file,
     http::route_list,
     keys::KeyRing,
     keys::token::{Token, TokenKind, TokenSecret},
@@ -18,7 +17,6 @@ pub use crate::{
     settings::Storage,
     store::{Change, Cursor, Grant, Mode, Store, Stream},
     tls::provider as choose_tls_provider,
-    tree::Keys,
     typed::{TypedCode, TypedHandle, moment::parse as parse_moment},
 };
 

@@ -2,13 +2,24 @@
 //!
 //! Its interfaces are the command line and HTTP, and this library exists to build the binary. To fold
 //! the log in a program of your own, use `keyledger-aggregates`.
+//!
+//! Each module may use only those in the rows below its own, which `tests/service/layers.rs` checks.
+//!
+//! | Module | Holds |
+//! |---|---|
+//! | `cli` | The command line |
+//! | `server` | One node, put together |
+//! | `http`, `jobs` | Requests, and what a node does unasked |
+//! | `service` | The use cases |
+//! | `settings` | Flags and variables |
+//! | `store`, `passkeys` | All SQL, and WebAuthn |
+//! | `keys` | The secret, and all that is made with keys |
+//! | `error` | Every way to fail |
+//! | `typed`, `clock`, `files`, `tls` | Small things that need nothing else |
 
-mod audit;
 mod cli;
 mod clock;
-mod encoding;
 mod error;
-mod export;
 mod files;
 mod http;
 #[doc(hidden)]
@@ -21,8 +32,10 @@ mod service;
 mod settings;
 mod store;
 mod tls;
-mod tree;
 mod typed;
 
 #[doc(hidden)]
 pub use cli::main;
+
+/// The target of the log lines that no log level hides.
+const ANNOUNCEMENTS: &str = "keyledger::announcements";

@@ -3,8 +3,7 @@
 use std::{net::SocketAddr, sync::Arc, time::Duration};
 
 use futures_util::future::OptionFuture;
-use keyledger_aggregates::customer::Lifetimes;
-use tokio::{net::TcpListener, sync::Semaphore, task::JoinHandle};
+use tokio::{net::TcpListener, task::JoinHandle};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -15,10 +14,12 @@ use crate::{
         expiry, sequencing,
         webhooks::{Receiver, Webhooks},
     },
-    keys::{code_hasher::CodeHasher, jwt::Jwts},
-    passkeys::{Origins, RelyingParty, apps::NativeApps},
-    service::{LONG_READS, Refusals, Service},
-    settings::{Settings, Signup, Storage, Switch},
+    passkeys::{Origins, apps::NativeApps},
+    service::{
+        Service,
+        operator::{self, Group},
+    },
+    settings::{Settings, Storage, Switch},
     store::{Mode, Store},
 };
 
@@ -28,7 +29,7 @@ const FINISH_WITHIN: Duration = Duration::from_secs(5);
 pub struct Server {
     pub address: SocketAddr,
     pub origins: Origins,
-    pub store: Arc<Store>,
+    store: Arc<Store>,
     listener: TcpListener,
     settings: Settings,
     native_apps: NativeApps,
@@ -73,6 +74,14 @@ impl Server {
         })
     }
 
+    pub fn ledger_name(&self) -> &str {
+        &self.store.log_name
+    }
+
+    pub async fn has_staff(&self) -> Result<bool> {
+        Ok(!operator::members(&self.store, Group::People).await?.is_empty())
+    }
+
     /// Serves until it is stopped. After a rotation it reads its secret again, and goes on with the new keys.
     pub async fn run(mut self, stop: CancellationToken) -> Result<()> {
         loop {
@@ -89,18 +98,8 @@ impl Server {
     /// Gives the task that winds down, so that after a rotation no slow client holds up the rest.
     async fn serve(&self, stop: CancellationToken) -> Result<JoinHandle<()>> {
         let Self { origins, store, listener, settings, webhooks, .. } = self;
-        let (refusals, recording) = Refusals::new(store.clone());
+        let (service, recording) = Service::new(store.clone(), origins, settings)?;
         let recording = tokio::spawn(recording);
-        let service = Service {
-            store: store.clone(),
-            party: RelyingParty::new(settings.product_name.as_str(), origins.clone()),
-            jwts: Jwts::new(&store.keys, &origins.home, settings.jwt_audience.as_deref())?,
-            lifetimes: Lifetimes { absolute: settings.session_lifetime, idle: settings.session_idle },
-            tickets_required: settings.signup == Signup::Ticket,
-            hasher: CodeHasher::for_this_machine(),
-            refusals,
-            long_reads: Semaphore::new(LONG_READS),
-        };
         let router = http::router(Arc::new(service), settings, self.native_apps.clone());
         let serving =
             http::listener::serve(listener, router, settings.keep_alive.unsigned_abs(), stop.clone());

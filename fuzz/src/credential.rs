@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use keyledger::internals::{Answer, Assertion, Ceremony, Origins, RelyingParty, Subject};
-use keyledger_projections::Credential;
+use keyledger_proofs::details::Credential;
 use serde_json::json;
 
 static PARTY: LazyLock<RelyingParty> =

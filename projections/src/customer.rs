@@ -6,12 +6,10 @@ use keyledger_aggregates::{
     Customer, Handle, Name, PasskeyId,
     customer::{Event, Fact, Status},
 };
+use keyledger_proofs::details::{CodeDigests, Credential, Details, Identity, Verifier};
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    CodeDigests, Credential, Details, Effects, Entry, Identity, Listing, Lookups, Projection, Supplied,
-    Verifier, timeline,
-};
+use crate::{Effects, Entry, Listing, Lookups, Projection, Supplied, timeline};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CustomerRecord {

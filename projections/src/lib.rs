@@ -7,8 +7,8 @@
 
 mod account;
 mod customer;
-mod details;
 mod lifelines;
+mod listings;
 mod providers;
 mod staff;
 mod timeline;
@@ -16,23 +16,27 @@ mod timeline;
 use cqrs_es::Aggregate;
 use jiff::Timestamp;
 use keyledger_aggregates::{
-    CustomerId, Handle, SessionId,
+    CustomerId, Handle, Name, SessionId,
     customer::{Session, Status},
     staff::Power,
+};
+use keyledger_proofs::{
+    audit::Audited,
+    details::{Context, Details, Verifier},
 };
 use serde::{Serialize, de::DeserializeOwned};
 
 pub use account::{Account, BackupCodes, OpenRecovery, Passkey};
 pub use customer::CustomerRecord;
-pub use details::{CodeDigests, Context, Credential, Details, Identity, Supplied, Verifier};
 pub use lifelines::{Lifeline, Lifelines};
+pub use listings::{CustomerSummary, RecordedRead, TimelineEntry};
 pub use staff::StaffRecord;
 
 /// An aggregate together with the details that its events carried.
 pub trait Projection:
     Clone + Default + PartialEq + Serialize + DeserializeOwned + Send + Sync + 'static
 {
-    type Aggregate: Aggregate<Services = ()> + Clone;
+    type Aggregate: Audited;
 
     fn aggregate(&self) -> &Self::Aggregate;
 
@@ -50,6 +54,15 @@ pub trait Projection:
 }
 
 pub type EventOf<P> = <<P as Projection>::Aggregate as Aggregate>::Event;
+
+/// The details that come with a command, before they are shared out among its events.
+#[derive(Clone, Debug, Default)]
+pub struct Supplied {
+    pub handle: Option<Handle>,
+    pub name: Option<Name>,
+    pub verifier: Option<Verifier>,
+    pub context: Option<Context>,
+}
 
 /// What an event means for the rows that are kept beside its stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

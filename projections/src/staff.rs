@@ -7,9 +7,10 @@ use keyledger_aggregates::{
     customer::Session,
     staff::{Event, Fact},
 };
+use keyledger_proofs::details::{Credential, Details, Identity, Verifier};
 use serde::{Deserialize, Serialize};
 
-use crate::{Credential, Details, Effects, Entry, Identity, Lookups, Projection, Supplied, Verifier};
+use crate::{Effects, Entry, Lookups, Projection, Supplied};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StaffRecord {

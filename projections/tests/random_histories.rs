@@ -13,7 +13,8 @@ use keyledger_aggregates::{
         Session,
     },
 };
-use keyledger_projections::{Account, CustomerRecord, Details, Projection};
+use keyledger_projections::{Account, CustomerRecord, Projection};
+use keyledger_proofs::details::Details;
 use proptest::{
     prelude::*,
     test_runner::{Config, RngSeed, TestRunner},

@@ -1,26 +1,27 @@
-//! The checks that a history must pass beyond its hashes, whether it comes from the database or from a file.
+//! Whether the rules could have produced a history, from the database or from a file.
 
 use cqrs_es::Aggregate;
-use keyledger_aggregates::{Staff, customer, staff};
-use keyledger_projections::{CustomerRecord, EventOf, Projection, StaffRecord};
+use keyledger_aggregates::{Customer, Staff, customer, staff};
 
-use crate::{
-    error::Damage,
-    store::{Flaw, StoredEvent},
-};
+use crate::{checkpoint::Checkpoint, error::Damage, event::StoredEvent};
 
-pub const ERASED: &str = "customer.erased";
+/// What was found sound.
+pub struct Report {
+    pub checkpoint: Checkpoint,
+    pub events: u64,
+    pub streams: u64,
+}
 
 /// Asks the aggregate whether its rules could have produced a stream.
-pub trait Audited: Projection {
+pub trait Audited: Aggregate<Services = ()> + Clone {
     type Audit: Default + Send;
 
-    fn check(audit: &mut Self::Audit, stored: &StoredEvent, event: &EventOf<Self>) -> Result<(), Damage>;
+    fn check(audit: &mut Self::Audit, stored: &StoredEvent, event: &Self::Event) -> Result<(), Damage>;
 
     fn finish(audit: &Self::Audit, last: &StoredEvent) -> Result<(), Damage>;
 }
 
-impl Audited for CustomerRecord {
+impl Audited for Customer {
     type Audit = customer::Audit;
 
     fn check(
@@ -36,7 +37,7 @@ impl Audited for CustomerRecord {
     }
 }
 
-impl Audited for StaffRecord {
+impl Audited for Staff {
     type Audit = Staff;
 
     fn check(staff: &mut Staff, stored: &StoredEvent, event: &staff::Event) -> Result<(), Damage> {
@@ -53,31 +54,4 @@ impl Audited for StaffRecord {
 
 fn broken(stream: &StoredEvent, sequence: u64, cause: &dyn std::error::Error) -> Damage {
     Damage::at(&stream.kind, &stream.stream, sequence, format!("the policy was broken: {cause}"))
-}
-
-/// Details may never change, and may be missing only if the stream goes on to an erasure.
-#[derive(Default)]
-pub struct DetailsCheck {
-    missing: Option<Damage>,
-    erased: bool,
-}
-
-impl DetailsCheck {
-    pub fn see(&mut self, event: &StoredEvent, flaw: Option<Flaw>) -> Result<(), Damage> {
-        self.erased |= event.event_type == ERASED;
-        match flaw {
-            Some(changed @ Flaw::Changed(_)) => return Err(event.damage(changed)),
-            Some(missing) if self.missing.is_none() => self.missing = Some(event.damage(missing)),
-            _ => {}
-        }
-        Ok(())
-    }
-
-    pub fn is_erased(&self) -> bool {
-        self.erased
-    }
-
-    pub fn finish(&self) -> Result<(), Damage> {
-        self.missing.clone().filter(|_| !self.erased).map_or(Ok(()), Err)
-    }
 }

@@ -11,15 +11,6 @@ pub struct Details {
     pub context: Option<Context>,
 }
 
-/// The details that come with a command, before they are shared out among its events.
-#[derive(Clone, Debug, Default)]
-pub struct Supplied {
-    pub handle: Option<Handle>,
-    pub name: Option<Name>,
-    pub verifier: Option<Verifier>,
-    pub context: Option<Context>,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Identity {
@@ -67,11 +58,11 @@ pub struct Context {
 }
 
 impl Details {
-    pub(crate) fn name(&self) -> Option<Name> {
+    pub fn name(&self) -> Option<Name> {
         if let Some(Identity::Name(name)) = &self.identity { Some(name.clone()) } else { None }
     }
 
-    pub(crate) fn credential(&self) -> Option<Credential> {
+    pub fn credential(&self) -> Option<Credential> {
         if let Some(Verifier::Credential(credential)) = &self.verifier {
             Some(credential.clone())
         } else {

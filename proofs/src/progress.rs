@@ -1,19 +1,37 @@
-//! A progress bar on stderr, drawn only when that is a terminal.
+//! How long work reports as it goes.
 
-use std::{env, fmt::Write, time::Duration};
+use std::{fmt::Write, time::Duration};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 
-use super::output::note;
 use crate::{
     error::{Damage, Error, Result},
-    store::Observer,
+    terminal::note,
 };
 
 const MAX_SHOWN: u64 = 100;
 
+/// Hears how long work is going, and of each damaged stream that it passes over.
+pub trait Observer: Send {
+    fn begin(&mut self, events: u64);
+    fn advance(&mut self, events: u64);
+    fn remark(&mut self, _: &str) {}
+    fn found(&mut self, damage: Damage);
+}
+
+impl Observer for Vec<Damage> {
+    fn begin(&mut self, _: u64) {}
+
+    fn advance(&mut self, _: u64) {}
+
+    fn found(&mut self, damage: Damage) {
+        self.push(damage);
+    }
+}
+
+/// A progress bar on stderr, drawn only when that is a terminal.
 pub struct Progress {
-    pub bar: ProgressBar,
+    pub(crate) bar: ProgressBar,
     problems: u64,
 }
 
@@ -56,14 +74,8 @@ impl Observer for Progress {
         self.bar.inc(events);
     }
 
-    fn cannot_sort(&mut self) {
-        let folder = env::temp_dir();
-        self.bar.suspend(|| {
-            note(format_args!(
-                "The log can't be sorted in TMPDIR ({}), so this takes longer.",
-                folder.display()
-            ));
-        });
+    fn remark(&mut self, text: &str) {
+        self.bar.suspend(|| note(text));
     }
 
     fn found(&mut self, damage: Damage) {

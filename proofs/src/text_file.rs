@@ -1,9 +1,14 @@
-//! The lines of a text file, whatever Windows or mail did to its encoding and line ends.
+//! Text files, whatever Windows or mail did to their encoding and line ends.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::{
+    fs::File,
+    io::{self, BufRead, BufReader, Read},
+    path::Path,
+};
 
-use crate::encoding::decode_text;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
+const MAX_SMALL_FILE: u64 = 64 * 1024;
 const MAX_LINE: usize = 64 * 1024;
 
 pub struct Lines<'a> {
@@ -22,7 +27,7 @@ impl<'a> Lines<'a> {
     }
 
     /// The next line that is not blank, and its number.
-    pub fn next(&mut self) -> io::Result<Option<(u64, &str)>> {
+    pub fn next_line(&mut self) -> io::Result<Option<(u64, &str)>> {
         loop {
             let number = self.line_feeds + 1;
             let more = self.read_line(number)?;
@@ -57,4 +62,33 @@ impl<'a> Lines<'a> {
             }
         }
     }
+}
+
+/// UTF-8 from a source that may have a byte-order mark, or be UTF-16 with or without one.
+fn decode_text(mut source: impl Read) -> io::Result<impl Read> {
+    let mut start = Vec::new();
+    source.by_ref().take(2).read_to_end(&mut start)?;
+    // Every file that we read begins with ASCII, so a zero byte gives unmarked UTF-16 away.
+    let mark: &[u8] = match start[..] {
+        [1..=0x7F, 0] => &[0xFF, 0xFE],
+        [0, 1..=0x7F] => &[0xFE, 0xFF],
+        _ => &[],
+    };
+    let whole = io::Cursor::new([mark, &start].concat()).chain(source);
+    Ok(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(whole))
+}
+
+/// The trimmed lines of a secret, key or checkpoint file, less the blank ones.
+pub fn read_small_file(path: &Path) -> io::Result<Vec<String>> {
+    let mut text = Vec::new();
+    decode_text(File::open(path)?)?.take(MAX_SMALL_FILE + 1).read_to_end(&mut text)?;
+    if text.len() as u64 > MAX_SMALL_FILE {
+        return Err(io::Error::other("it is larger than 64 KiB"));
+    }
+    Ok(String::from_utf8_lossy(&text)
+        .split(['\r', '\n'])
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .map(str::to_owned)
+        .collect())
 }

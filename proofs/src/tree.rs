@@ -1,12 +1,9 @@
-//! The RFC 6962 Merkle tree and its checkpoints. All use of `tlog_tiles` and `signed_note` is here.
+//! The RFC 6962 Merkle tree.
 //!
 //! A leaf's data is its event's 32-byte hash.
 
-mod checkpoint;
-
 use std::{cell::RefCell, collections::HashMap};
 
-pub use checkpoint::{Checkpoint, Keys, Signed, Signer};
 pub use tlog_tiles::Hash as Node;
 use tlog_tiles::{HashReader, split_stored_hash_index, stored_hash_index};
 
@@ -135,6 +132,7 @@ fn broken(_: tlog_tiles::Error) -> Damage {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::checkpoint::Checkpoint;
 
     #[test]
     fn every_proof_in_a_small_tree_holds_from_only_the_rows_that_it_asks_for() {

@@ -1,17 +1,10 @@
 //! `copy`.
 
 use clap::Args;
+use keyledger_proofs::{progress::Progress, terminal::note};
 
-use super::{
-    output::{note, print},
-    progress::Progress,
-    with_store,
-};
-use crate::{
-    error::Result,
-    settings::{self, Storage},
-    store::{Location, Mode, Place, Store},
-};
+use super::{print, with_ledger};
+use crate::{error::Result, service::operator::Operator, settings::Storage};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,51 +33,27 @@ pub struct Copy {
 
 impl Copy {
     pub async fn run(self, storage: &Storage) -> Result<()> {
-        let place = storage.place()?;
         let Some(to) = self.to.as_deref().filter(|_| !self.undo_move) else {
-            Store::undo_move(&place).await?;
+            Operator::undo_move(storage).await?;
             note(
                 "warning: a code that was spent in PostgreSQL works again here, and so does a passkey that was revoked there.",
             );
             return print("The SQLite file is the ledger again.");
         };
-        let to = settings::postgres("--to", to.trim())?;
-        with_store(storage, Mode::Existing, async |store| self.copy(store, &place, &to).await).await
-    }
-
-    async fn copy(&self, store: &Store, place: &Place, to: &Location) -> Result<()> {
-        let target = store.claim(to).await?;
-        let copying = async {
-            if self.moves {
-                store.begin_move(&target).await?;
-            }
-            let mut progress = Progress::new("Copying and verifying");
-            let copied = store.copy_to(target, &place.secret, &mut progress).await?;
-            progress.finish("the copy does not verify").map(|()| copied)
+        let copying = async |operator: &Operator| {
+            operator.copy(to, self.moves, Progress::new("Copying and verifying")).await
         };
-        let copied = match copying.await {
-            Err(error) if self.moves => {
-                Store::undo_move(place).await?;
-                note(
-                    "The move is undone, and the SQLite file is still the ledger. Drop the PostgreSQL database.",
-                );
-                return Err(error);
-            }
-            outcome => outcome?,
-        };
-        if self.moves {
-            store.finish_move(&place.folder, &copied)?;
-        } else if copied.is_current {
-            note("The SQLite file stays in use until the copy is served with this data folder.");
-        } else {
-            note(
+        let (events, is_current) = with_ledger(storage, copying).await?;
+        match (self.moves, is_current) {
+            (true, _) => {}
+            (_, true) => note("The SQLite file stays in use until the copy is served with this data folder."),
+            _ => note(
                 "warning: events came in meanwhile, and the copy lacks them. To switch, copy again with --move.",
-            );
+            ),
         }
+        let done = if self.moves { "Moved" } else { "Copied" };
         print(format_args!(
-            "{} and verified {} events. Serve them with --database-url and the same secret.",
-            if self.moves { "Moved" } else { "Copied" },
-            copied.report.events
+            "{done} and verified {events} events. Serve them with --database-url and the same secret."
         ))
     }
 }

@@ -6,16 +6,18 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use clap::{Args, ValueEnum};
+use clap::Args;
+use keyledger_proofs::{checkpoint::Checkpoint, note::PublicKeys, progress::Progress, terminal::note};
 
-use super::{output::note, progress::Progress, signals};
+use super::signals;
 use crate::{
     error::{Doing, Error, Result},
     files,
-    service::export,
+    service::{
+        export::ExportPlan,
+        operator::{ExportFormat, Operator},
+    },
     settings::Storage,
-    store::Store,
-    tree::{Checkpoint, Keys},
 };
 
 const EXAMPLES: &str = "\
@@ -30,7 +32,7 @@ pub struct Export {
     #[arg(long)]
     customer: Option<String>,
     #[arg(long, default_value = "jsonl", ignore_case = true)]
-    format: Format,
+    format: ExportFormat,
     /// The file to write, or - for stdout
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
@@ -42,41 +44,33 @@ pub struct Export {
     skip_damaged: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    /// With proofs, for `verify`
-    Jsonl,
-    /// For spreadsheets
-    Csv,
-}
-
 impl Export {
-    pub async fn run(self, storage: &Storage, store: &Store) -> Result<()> {
-        if self.format == Format::Csv && self.since.is_some() {
+    pub async fn run(self, storage: &Storage, operator: &Operator) -> Result<()> {
+        if self.format == ExportFormat::Csv && self.since.is_some() {
             return Err(Error::invalid("--since", "needs --format jsonl: the CSV form has no proofs"));
         }
         storage.refuse_to_overwrite(&self.out)?;
         let what = format!("write {}", self.out.display());
         let events = if self.out == Path::new("-") {
-            self.write(store, io::stdout()).await?
+            self.write(operator, io::stdout()).await?
         } else if self.out.metadata().is_ok_and(|found| !found.is_file()) {
-            self.write(store, File::create(&self.out).doing(&what)?).await?
+            self.write(operator, File::create(&self.out).doing(&what)?).await?
         } else {
             let path = self.out.canonicalize().unwrap_or_else(|_| self.out.clone());
             let draft = signals::draft(&path)?;
-            let events = self.write(store, draft.as_file()).await?;
+            let events = self.write(operator, draft.as_file()).await?;
             files::publish(draft, &path).doing(&what).map(|()| events)?
         };
         note(format_args!("Exported {events} events."));
         Ok(())
     }
 
-    async fn write(&self, store: &Store, out: impl Write + Send) -> Result<u64> {
+    async fn write(&self, operator: &Operator, out: impl Write + Send) -> Result<u64> {
         let customer = match &self.customer {
-            Some(text) => Some(super::find_customer(store, text).await?),
+            Some(text) => Some(super::find_customer(operator, text).await?),
             None => None,
         };
-        let keys = Keys::parse(&store.verifier_keys()?)?;
+        let keys = PublicKeys::parse(&operator.public_keys()?)?;
         let since = self
             .since
             .as_deref()
@@ -84,13 +78,8 @@ impl Export {
             .transpose()?
             .map(|signed| signed.content);
         let (out, mut progress) = (BufWriter::with_capacity(1 << 18, out), Progress::new("Exporting"));
-        let written = match self.format {
-            Format::Jsonl => {
-                export::write_jsonl(store, customer, since.as_ref(), self.skip_damaged, out, &mut progress)
-                    .await
-            }
-            Format::Csv => export::write_csv(store, customer, self.skip_damaged, out, &mut progress).await,
-        };
+        let plan = ExportPlan { customer, since, skips_damage: self.skip_damaged };
+        let written = operator.export(self.format, &plan, out, &mut progress).await;
         match (&written, progress.finish("the export is partial")) {
             (Ok(_), Err(partial)) => note(format_args!("warning: {partial}")),
             (Err(Error::Damaged(_)), _) if customer.is_none() && !self.skip_damaged => {

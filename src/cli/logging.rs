@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal};
 
 use clap::ValueEnum;
+use keyledger_proofs::terminal::note;
 use tracing::{Event, Level, Subscriber, field::Field, level_filters::LevelFilter};
 use tracing_subscriber::{
     Layer,
@@ -11,8 +12,7 @@ use tracing_subscriber::{
     util::SubscriberInitExt,
 };
 
-use super::output::note;
-use crate::store::ANNOUNCEMENTS;
+use crate::ANNOUNCEMENTS;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum LogFormat {

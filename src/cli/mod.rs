@@ -1,12 +1,15 @@
-//! The command line. Results go to stdout and all else to stderr; the exit code is 0, 1 (failed) or
-//! 2 (bad usage).
+//! The command line, with a file for each command or pair of commands. It parses flags, calls
+//! `service::operator` or starts the `server`, and prints. It never names the store.
+//!
+//! Results go to stdout and all else to stderr. The exit code is 0, 1 (failed) or 2 (bad usage).
 
+mod backup;
+mod checkpoint;
 mod close;
 mod copy;
 mod export;
 mod logging;
-mod output;
-mod progress;
+mod rebuild;
 mod replay;
 mod rotate_secret;
 mod serve;
@@ -14,17 +17,16 @@ mod signals;
 mod staff;
 mod verify;
 
-use std::process::ExitCode;
+use std::{fmt::Display, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 use keyledger_aggregates::CustomerId;
+use keyledger_proofs::terminal::{self, note};
 
 use crate::{
-    clock::Clock,
     error::{Doing, Error, Result},
-    service::operator,
+    service::operator::Operator,
     settings::Storage,
-    store::{Mode, Store},
 };
 
 const EXAMPLES: &str = "\
@@ -81,7 +83,7 @@ pub enum Command {
     /// Replace the server secret and every key; all sessions but recoveries end
     RotateSecret(rotate_secret::RotateSecret),
     /// Write a SQLite ledger to a file, also while serving
-    Backup(rotate_secret::Backup),
+    Backup(backup::Backup),
     /// Copy or move a SQLite ledger into an empty PostgreSQL database
     Copy(copy::Copy),
 }
@@ -94,64 +96,59 @@ pub fn main() -> ExitCode {
     let outcome =
         tokio::runtime::Runtime::new().doing("start").and_then(|runtime| runtime.block_on(run(cli)));
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    output::note(format_args!("error: {error}"));
+    note(format_args!("error: {error}"));
     ExitCode::from(if matches!(error, Error::Invalid(_)) { 2 } else { 1 })
 }
 
 async fn run(Cli { command, storage }: Cli) -> Result<()> {
-    let (storage, existing) = (&storage, Mode::Existing);
+    let storage = &storage;
     match command {
         Command::Serve(serve) => serve.run(storage).await,
         Command::Token(token) => token.run(storage).await,
-        Command::Staff(staff) => with_store(storage, existing, async |store| staff.run(store).await).await,
-        Command::Replay(replay) => with_store(storage, existing, async |store| replay.run(store).await).await,
+        Command::Staff(staff) => staff.run(storage).await,
+        Command::Replay(replay) => with_ledger(storage, async |operator| replay.run(operator).await).await,
         Command::Export(export) => {
-            with_store(storage, existing, async |store| export.run(storage, store).await).await
+            with_ledger(storage, async |operator| export.run(storage, operator).await).await
         }
         Command::Verify(verify) => verify.run(storage).await,
-        Command::Checkpoint => with_store(storage, existing, close::checkpoint).await,
+        Command::Checkpoint => with_ledger(storage, checkpoint::checkpoint).await,
         Command::PublicKey { all } => {
-            with_store(storage, existing, async |store| close::public_key(store, all)).await
+            with_ledger(storage, async |operator| checkpoint::public_key(operator, all)).await
         }
-        Command::Migrate => {
-            if !Store::migrate(&storage.place()?).await? {
-                output::note(
-                    "This database holds no ledger, and none was made: yours is elsewhere. `keyledger copy` can fill it.",
-                );
-            }
-            output::print("The schema is up to date.")
-        }
+        Command::Migrate => migrate(storage).await,
         Command::RotateSecret(rotate) => rotate.run(storage).await,
-        Command::Backup(backup) => with_store(storage, existing, async |store| backup.run(store).await).await,
+        Command::Backup(backup) => with_ledger(storage, async |operator| backup.run(operator).await).await,
         Command::Copy(copy) => copy.run(storage).await,
-        Command::Rebuild => with_store(storage, existing, close::rebuild).await,
-        Command::Close(ending) => {
-            with_store(storage, existing, async |store| ending.close(store).await).await
-        }
-        Command::Erase(ending) => {
-            with_store(storage, existing, async |store| ending.erase(store).await).await
-        }
+        Command::Rebuild => with_ledger(storage, rebuild::run).await,
+        Command::Close(ending) => with_ledger(storage, async |operator| ending.close(operator).await).await,
+        Command::Erase(ending) => with_ledger(storage, async |operator| ending.erase(operator).await).await,
     }
 }
 
-/// Closing the store lets SQLite fold its WAL back into the file.
-async fn with_store(
-    storage: &Storage,
-    mode: Mode,
-    work: impl AsyncFnOnce(&Store) -> Result<()>,
-) -> Result<()> {
-    let store = storage.open(mode, Clock::system()).await?;
-    let outcome = work(&store).await;
-    store.close().await;
+async fn migrate(storage: &Storage) -> Result<()> {
+    if !Operator::migrate(storage).await? {
+        note(
+            "This database holds no ledger, and none was made: yours is elsewhere. `keyledger copy` can fill it.",
+        );
+    }
+    print("The schema is up to date.")
+}
+
+async fn with_ledger<T>(storage: &Storage, work: impl AsyncFnOnce(&Operator) -> Result<T>) -> Result<T> {
+    let operator = Operator::open(storage).await?;
+    let outcome = work(&operator).await;
+    operator.close().await;
     outcome
 }
 
-async fn find_customer(store: &Store, text: &str) -> Result<CustomerId> {
-    let (id, others) = operator::find_customer(store, text).await?;
+fn print(text: impl Display) -> Result<()> {
+    Ok(terminal::print(text)?)
+}
+
+async fn find_customer(operator: &Operator, text: &str) -> Result<CustomerId> {
+    let (id, others) = operator.find_customer(text).await?;
     for other in others {
-        output::note(format_args!(
-            "warning: this is {id}. The closed account {other} had the handle before."
-        ));
+        note(format_args!("warning: this is {id}. The closed account {other} had the handle before."));
     }
     Ok(id)
 }

@@ -3,13 +3,16 @@
 use clap::Args;
 use jiff::Timestamp;
 use keyledger_projections::{Account, Passkey};
+use keyledger_proofs::terminal::note;
 use serde::Serialize;
 
-use super::output::{note, print};
+use super::print;
 use crate::{
     error::{Doing, Result},
-    service::replay::{self, Replayed, Until},
-    store::Store,
+    service::{
+        operator::Operator,
+        replay::{self, Replayed, Until},
+    },
     typed::moment,
 };
 
@@ -43,16 +46,16 @@ struct WithEvents<'a> {
 }
 
 impl Replay {
-    pub async fn run(self, store: &Store) -> Result<()> {
-        let id = super::find_customer(store, &self.customer).await?;
+    pub async fn run(self, operator: &Operator) -> Result<()> {
+        let id = super::find_customer(operator, &self.customer).await?;
         if let Some(at) = self.at {
             note(format_args!(
                 "As of {at}{}",
-                if at > store.now() { ", which is still to come: this is today's state" } else { "" }
+                if at > Timestamp::now() { ", which is still to come: this is today's state" } else { "" }
             ));
         }
         let until = self.at.map(Until::Time).or(self.sequence.map(Until::Sequence)).unwrap_or(Until::Now);
-        let replay = replay::replay(store, id, until).await?;
+        let replay = operator.replay(id, until).await?;
         if self.json {
             return print(
                 serde_json::to_string_pretty(&WithEvents { replay: &replay, events: &replay.events })

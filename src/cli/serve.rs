@@ -3,14 +3,14 @@
 use std::net::SocketAddr;
 
 use clap::Args;
+use keyledger_proofs::terminal::note;
 use tokio_util::sync::CancellationToken;
 use tracing::level_filters::LevelFilter;
 
 use super::{
     logging::{self, LogFormat},
-    output::print,
+    print,
     signals::stop_requested,
-    staff::suggest_first_invitation,
 };
 use crate::{
     clock::Clock,
@@ -53,10 +53,15 @@ impl Serve {
         }
         let server = Server::prepare(storage, self.settings, Clock::system()).await?;
         let stop = on_signal()?;
-        tracing::info!(address = %server.address, rp_id = server.origins.rp_id, ledger = server.store.log_name, "listening");
+        tracing::info!(address = %server.address, rp_id = server.origins.rp_id, ledger = server.ledger_name(), "listening");
         print(format_args!("Open {}", server.origins.home))?;
-        if let Err(error) = suggest_first_invitation(&server.store).await {
-            tracing::warn!(%error, "the staff could not be listed");
+        match server.has_staff().await {
+            Ok(true) => {}
+            Ok(false) => {
+                note("The console at /console has no staff yet. Invite the first with:");
+                note("  keyledger staff invite --role compliance --name 'Your name'");
+            }
+            Err(error) => tracing::warn!(%error, "the staff could not be listed"),
         }
         server.run(stop).await
     }

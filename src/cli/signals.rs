@@ -2,10 +2,10 @@
 
 use std::{fs, path::Path, process};
 
+use keyledger_proofs::terminal::note;
 use tempfile::NamedTempFile;
 use tokio::signal::unix::{SignalKind, signal};
 
-use super::output::note;
 use crate::{
     error::{Doing, Result},
     files,

@@ -1,22 +1,15 @@
 //! `token` and `staff`.
 
 use clap::{Subcommand, ValueEnum};
-use keyledger_aggregates::{
-    Name,
-    staff::{Role, Standing},
-};
-use keyledger_projections::StaffRecord;
+use keyledger_aggregates::{Name, staff::Role};
+use keyledger_proofs::terminal::note;
 
-use super::{
-    output::{note, print},
-    with_store,
-};
+use super::{print, with_ledger};
 use crate::{
-    error::{Error, Result},
+    error::Result,
     passkeys::Origin,
-    service::operator,
+    service::operator::{Group, Operator},
     settings::Storage,
-    store::{Mode, Store, Stream},
 };
 
 #[derive(Subcommand)]
@@ -51,27 +44,28 @@ pub enum TokenRole {
 
 impl TokenCommand {
     pub async fn run(self, storage: &Storage) -> Result<()> {
-        let mode = if matches!(self, Self::Create { .. }) { Mode::Create } else { Mode::Existing };
-        let work = async |store: &Store| match self {
+        match self {
             Self::Create { role, name } => {
                 let role = match role {
                     TokenRole::App => Role::App,
                     TokenRole::Support => Role::Support,
                     TokenRole::Compliance => Role::Compliance,
                 };
-                print(operator::create_token(store, role, name).await?.expose())
+                let operator = Operator::open_or_create(storage).await?;
+                let token = operator.create_token(role, name).await;
+                operator.close().await;
+                print(token?.expose())
             }
-            Self::List => Group::Tokens.list(store).await,
-            Self::Revoke { token } => Group::Tokens.revoke(store, &token).await,
-        };
-        with_store(storage, mode, work).await
+            Self::List => list(storage, Group::Tokens).await,
+            Self::Revoke { token } => revoke(storage, Group::Tokens, &token).await,
+        }
     }
 }
 
 #[derive(Subcommand)]
 pub enum StaffCommand {
     /// Print a link that enrolls a console passkey, once, within 3 days
-    #[command(after_help = "Example:\n  keyledger staff invite --role support --name 'Front desk'")]
+    #[command(after_help = "Example:\n  keyledger staff invite --role support --name 'Front visit'")]
     Invite {
         #[arg(long, ignore_case = true)]
         role: StaffRole,
@@ -100,22 +94,14 @@ pub enum StaffRole {
 }
 
 impl StaffCommand {
-    pub async fn run(self, store: &Store) -> Result<()> {
+    pub async fn run(self, storage: &Storage) -> Result<()> {
         match self {
             Self::Invite { role, name, origin } => {
-                let home = origin.or(store.home().await?).ok_or_else(|| {
-                    let cause = "the console's address is not stored, or was changed in the database; \
-                                 start `serve` first, or give --origin";
-                    Error::Failed(cause.into())
-                })?;
                 let role = if role == StaffRole::Support { Role::Support } else { Role::Compliance };
-                print(format_args!(
-                    "{home}/console/enroll#{}",
-                    operator::invite(store, role, name).await?.expose()
-                ))
+                print(with_ledger(storage, async |operator| operator.invite(role, name, origin).await).await?)
             }
-            Self::List => Group::People.list(store).await,
-            Self::Revoke { member } => Group::People.revoke(store, &member).await,
+            Self::List => list(storage, Group::People).await,
+            Self::Revoke { member } => revoke(storage, Group::People, &member).await,
         }
     }
 }
@@ -124,60 +110,18 @@ fn web_origin(text: &str) -> Result<String, &'static str> {
     text.parse::<Origin>()?.web().ok_or("give a web origin, such as https://login.example.com")
 }
 
-pub async fn suggest_first_invitation(store: &Store) -> Result<()> {
-    if Group::People.members(store).await?.is_empty() {
-        note("The console at /console has no staff yet. Invite the first with:");
-        note("  keyledger staff invite --role compliance --name 'Your name'");
+async fn list(storage: &Storage, group: Group) -> Result<()> {
+    let members = with_ledger(storage, async |operator| operator.members(group).await).await?;
+    if members.is_empty() {
+        note("There are none.");
     }
-    Ok(())
+    members.iter().try_for_each(|member| {
+        let invited = if member.is_invited { "  (invited)" } else { "" };
+        print(format_args!("{}  {:<10}  {}{invited}", member.id, member.role.as_str(), member.name))
+    })
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Group {
-    Tokens,
-    People,
-}
-
-impl Group {
-    async fn members(self, store: &Store) -> Result<Vec<Stream<StaffRecord>>> {
-        let mut all = operator::staff(store).await?;
-        all.retain(|stream| match stream.record.staff.member() {
-            Some((_, Standing::Token)) => self == Self::Tokens,
-            _ => {
-                self == Self::People
-                    && (stream.record.staff.role().is_ok()
-                        || stream.record.staff.require_invitation(store.now()).is_ok())
-            }
-        });
-        Ok(all)
-    }
-
-    async fn list(self, store: &Store) -> Result<()> {
-        let members = self.members(store).await?;
-        if members.is_empty() {
-            note("There are none.");
-        }
-        for stream in members {
-            let role = stream.record.staff.member().map_or("", |(role, _)| role.as_str());
-            let invited = if stream.record.staff.role().is_ok() { "" } else { "  (invited)" };
-            print(format_args!("{}  {role:<10}  {}{invited}", stream.id, name(&stream)))?;
-        }
-        Ok(())
-    }
-
-    async fn revoke(self, store: &Store, which: &str) -> Result<()> {
-        let mut named = self.members(store).await?;
-        named.retain(|stream| which.trim().parse() == Ok(stream.id) || name(stream) == which.trim());
-        match &named[..] {
-            [only] => {
-                operator::revoke(store, only).await.and_then(|()| print(format_args!("Revoked {}", only.id)))
-            }
-            [] => Err(Error::NotFound("none has that id or name; `list` shows those that there are".into())),
-            _ => Err(Error::Failed("several have that name; give an id from `list`".into())),
-        }
-    }
-}
-
-fn name(stream: &Stream<StaffRecord>) -> &str {
-    stream.record.name.as_ref().map_or("", Name::as_str)
+async fn revoke(storage: &Storage, group: Group, which: &str) -> Result<()> {
+    let id = with_ledger(storage, async |operator| operator.revoke(group, which).await).await?;
+    print(format_args!("Revoked {id}"))
 }

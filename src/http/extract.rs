@@ -132,11 +132,3 @@ pub fn page_size(limit: Option<u64>) -> Result<u64> {
         _ => Err(Error::invalid("limit", format!("must be from 1 to {MAX_PAGE}"))),
     }
 }
-
-/// An empty cursor is the start.
-pub fn cursor<T: FromStr>(text: Option<&str>) -> Result<Option<T>> {
-    let parse = |text: &str| {
-        text.parse().map_err(|_| Error::invalid("the cursor", "is not one that this route gave"))
-    };
-    text.filter(|text| !text.is_empty()).map(parse).transpose()
-}

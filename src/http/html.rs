@@ -5,11 +5,11 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use jiff::Timestamp;
-use keyledger_projections::Passkey;
+use keyledger_projections::{Passkey, TimelineEntry};
 use maud::{DOCTYPE, Markup, html};
 
 use super::{Site, problem::Problem};
-use crate::{service::Page, store::TimelineEntry, typed::moment};
+use crate::{service::Page, typed::moment};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
                       form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
@@ -65,7 +65,7 @@ impl Frame<'_> {
 }
 
 /// A problem, for someone who asked for a page.
-pub fn mishap(product: &str, Problem { title, detail, .. }: &Problem) -> Response {
+pub fn error_page(product: &str, Problem { title, detail, .. }: &Problem) -> Response {
     let frame = Frame { title, product, home: "/", script: None, wide: false, navigation: html! {} };
     frame.around(html! { section.card { h1 { (title) } p { (detail) } a href="/" { "Start again" } } })
 }

@@ -36,7 +36,7 @@ pub async fn handle(State(app): State<App>, mut request: Request, next: Next) ->
         };
 
     if let Some(problem) = response.extensions().get::<Problem>().filter(|_| wants_page) {
-        response = (response.status(), html::mishap(app.product(), problem)).into_response();
+        response = (response.status(), html::error_page(app.product(), problem)).into_response();
     }
 
     let (status, seconds) = (response.status(), started.elapsed().as_secs_f64());

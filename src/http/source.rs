@@ -7,7 +7,7 @@ use axum::{
     http::{Extensions, HeaderMap, header, request::Parts},
 };
 use ipnet::IpNet;
-use keyledger_projections::Context;
+use keyledger_proofs::details::Context;
 
 use super::App;
 

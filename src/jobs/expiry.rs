@@ -1,4 +1,4 @@
-//! Sweeps away what has expired. Any number of nodes may do so at once.
+//! Deletes what has expired, and closes expired signups. Any number of nodes may do so at once.
 
 use std::time::Duration;
 
@@ -19,15 +19,15 @@ const CLOCK_ALLOWANCE: SignedDuration = SignedDuration::from_hours(1);
 
 pub async fn run(store: &Store) {
     loop {
-        if let Err(error) = sweep(store).await {
-            tracing::warn!(%error, "sweeping failed, and will be tried again");
+        if let Err(error) = expire(store).await {
+            tracing::warn!(%error, "deleting what has expired failed, and will be tried again");
         }
         tokio::time::sleep(EVERY).await;
     }
 }
 
-async fn sweep(store: &Store) -> Result<()> {
-    while store.sweep(later(store.now(), -CLOCK_ALLOWANCE), BATCH).await? == BATCH {}
+async fn expire(store: &Store) -> Result<()> {
+    while store.delete_expired(later(store.now(), -CLOCK_ALLOWANCE), BATCH).await? == BATCH {}
     for id in store.expired_signups(store.now(), BATCH).await? {
         match operator::command(store, id, Actor::System, Action::Close(CloseReason::SignupExpired)).await {
             // The customer came back just in time, or another node was first.

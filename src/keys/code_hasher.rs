@@ -4,15 +4,12 @@ use std::{num::NonZero, sync::Arc};
 
 use argon2::{Algorithm, Argon2, Block, Params, Version};
 use keyledger_aggregates::BackupCode;
-use keyledger_projections::CodeDigests;
+use keyledger_proofs::{details::CodeDigests, encoding::base64url};
 use subtle::ConstantTimeEq;
 use tokio::sync::Semaphore;
 
 use super::{KeyRing, Purpose};
-use crate::{
-    encoding::base64url,
-    error::{Doing, Error, Result},
-};
+use crate::error::{Doing, Error, Result};
 
 const MAX_WORKERS: usize = 8;
 const WAITING_PER_WORKER: usize = 64;

@@ -3,6 +3,7 @@
 
 use jiff::Timestamp;
 use keyledger_aggregates::{CustomerId, customer::Session};
+use keyledger_proofs::{encoding::base64url, event::canonical};
 use p256::ecdsa::{Signature, SigningKey, signature::Signer};
 use serde::Serialize;
 use serde_json::json;
@@ -10,11 +11,7 @@ use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
 use super::{KeyRing, Purpose};
-use crate::{
-    encoding::base64url,
-    error::{Doing, Result},
-    store::canonical,
-};
+use crate::error::{Doing, Result};
 
 const LIFETIME_SECONDS: i64 = 5 * 60;
 

@@ -7,17 +7,15 @@ mod secret;
 mod source;
 pub mod token;
 
-pub use client_held::Sealed;
 use hmac::{Hmac, KeyInit, Mac};
+use keyledger_proofs::encoding::{base64url, from_base64url};
 use secrecy::{ExposeSecret, SecretBox};
-pub use secret::Secret;
 use sha2::Sha256;
-pub use source::SecretSource;
 
-use crate::{
-    encoding::{base64url, from_base64url},
-    error::{Doing, Error, Result},
-};
+use crate::error::{Doing, Error, Result};
+pub use client_held::{ClientHeld, Nonce};
+pub use secret::Secret;
+pub use source::SecretSource;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {

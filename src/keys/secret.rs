@@ -7,11 +7,11 @@ use chacha20poly1305::{
     aead::{Aead, Payload},
 };
 use hkdf::Hkdf;
+use keyledger_proofs::text_file::read_small_file;
 use secrecy::{ExposeSecret, SecretBox};
 use sha2::Sha256;
 
 use crate::{
-    encoding::read_small_file,
     error::{Doing, Error, Result},
     files,
 };

@@ -3,9 +3,8 @@
 use std::fmt;
 
 use keyledger_aggregates::SessionId;
+use keyledger_proofs::encoding::{base64url, from_base64url};
 use uuid::Uuid;
-
-use crate::encoding::{base64url, from_base64url};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {

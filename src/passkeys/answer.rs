@@ -1,14 +1,12 @@
 //! A credential as clients send it. Browsers, password managers and native apps all differ, so only
 //! the members that we need are read, in any base64.
 
+use keyledger_proofs::encoding::from_any_base64;
 use serde::Deserialize;
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use crate::{
-    encoding::from_any_base64,
-    error::{Error, Result},
-};
+use crate::error::{Error, Result};
 
 /// What `PublicKeyCredential.toJSON()` gives. Other members are ignored.
 #[derive(Debug, Deserialize, ToSchema)]

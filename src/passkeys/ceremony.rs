@@ -7,8 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     clock::later,
     error::{Error, Result},
-    keys::{KeyRing, Sealed},
-    store::Nonce,
+    keys::{ClientHeld, KeyRing, Nonce},
 };
 
 pub(super) const LIFETIME: SignedDuration = SignedDuration::from_mins(5);
@@ -33,7 +32,7 @@ pub enum Subject {
     StaffSignIn,
 }
 
-impl Sealed for Ceremony {
+impl ClientHeld for Ceremony {
     const KIND: &str = "ceremony";
 }
 
@@ -49,7 +48,7 @@ impl Ceremony {
     }
 
     pub fn resume(keys: &KeyRing, text: &str, now: Timestamp) -> Result<Self> {
-        match Self::unseal(keys, text) {
+        match Self::take_back(keys, text) {
             Some(ceremony) if now < ceremony.nonce.expires_at => Ok(ceremony),
             Some(_) => Err(Error::InvalidCeremony("the ceremony is more than 5 minutes old")),
             None => Err(Error::InvalidCeremony("the ceremony is not one that this service began")),

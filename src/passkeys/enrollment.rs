@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use keyledger_aggregates::{AuthenticatorReport, PasskeyId, customer::NewPasskey};
-use keyledger_projections::Credential;
+use keyledger_proofs::{details::Credential, encoding::base64url};
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_cbor_2::Value as Cbor;
 use serde_json::json;
@@ -22,10 +22,7 @@ use super::{
     client_data::ClientData,
     public_key::{PublicKey, byte_string},
 };
-use crate::{
-    encoding::base64url,
-    error::{Doing, Error, Result},
-};
+use crate::error::{Doing, Error, Result};
 
 /// Where the flags, and the credential id, stand in authenticator data.
 pub(super) const FLAGS: usize = 32;

@@ -11,13 +11,14 @@ mod options;
 mod origins;
 mod public_key;
 
+use ceremony::LIFETIME;
+use webauthn_rs_core::WebauthnCore;
+
 pub use answer::Answer;
 pub use assertion::Assertion;
-use ceremony::LIFETIME;
 pub use ceremony::{Ceremony, Subject};
 pub use options::Options;
 pub use origins::{Origin, Origins};
-use webauthn_rs_core::WebauthnCore;
 
 pub struct RelyingParty {
     pub name: String,
@@ -27,7 +28,7 @@ pub struct RelyingParty {
 
 impl RelyingParty {
     pub fn new(name: &str, origins: Origins) -> Self {
-        // The `Webauthn` wrapper would not take our options or our sealed ceremonies.
+        // The `Webauthn` wrapper would not take our options or our client-held ceremonies.
         let core = WebauthnCore::new_unsafe_experts_only(
             name,
             &origins.rp_id,

@@ -1,5 +1,6 @@
 //! The options for `navigator.credentials`, in WebAuthn's standard JSON form.
 
+use keyledger_proofs::encoding::base64url;
 use serde::Serialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
@@ -11,9 +12,8 @@ use super::{
     public_key::{EDDSA, ES256, RS256},
 };
 use crate::{
-    encoding::base64url,
     error::Result,
-    keys::{KeyRing, Sealed},
+    keys::{ClientHeld, KeyRing},
 };
 
 #[derive(Serialize, ToSchema)]
@@ -49,7 +49,7 @@ impl RelyingParty {
             "attestation": "none",
             "extensions": { "credProps": true },
         });
-        Ok(Options { ceremony: ceremony.seal(keys)?, public_key })
+        Ok(Options { ceremony: ceremony.hand_out(keys)?, public_key })
     }
 
     /// With nothing to allow, the browser offers every passkey that it has for this site.
@@ -61,7 +61,7 @@ impl RelyingParty {
             "allowCredentials": descriptors(allow),
             "userVerification": "required",
         });
-        Ok(Options { ceremony: ceremony.seal(keys)?, public_key })
+        Ok(Options { ceremony: ceremony.hand_out(keys)?, public_key })
     }
 }
 

@@ -2,13 +2,11 @@
 
 use std::str::FromStr;
 
+use keyledger_proofs::encoding::{base64url, from_any_base64};
 use url::{Host, Url};
 use webauthn_rs_core::proto::origin::origins_match;
 
-use crate::{
-    encoding::{base64url, from_any_base64},
-    error::{Error, Result},
-};
+use crate::error::{Error, Result};
 
 const ANDROID: &str = "android:apk-key-hash:";
 

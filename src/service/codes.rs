@@ -6,7 +6,8 @@ use keyledger_aggregates::{
     BackupCode, Handle,
     customer::{Action, Actor, CODES_PER_BATCH, CodeFault, CodeRef, Recovery, Refusal, STATEMENT_VERSION},
 };
-use keyledger_projections::{Account, Context, CustomerRecord, Verifier};
+use keyledger_projections::{Account, CustomerRecord};
+use keyledger_proofs::details::{Context, Verifier};
 use uuid::Uuid;
 
 use super::{Caller, Opened, Service};

@@ -6,17 +6,18 @@ use keyledger_aggregates::{
     customer::Scope,
     staff::{Action, Command, Power, Refusal},
 };
-use keyledger_projections::{Account, Context, StaffRecord};
+use keyledger_projections::{Account, RecordedRead, StaffRecord};
+use keyledger_proofs::{audit::Report, details::Context, error::Damage};
 
 use super::{
     Answered, Reader, Service, counted,
     replay::{Replay, Until, replay},
 };
 use crate::{
-    error::{Damage, Error, Result},
+    error::{Error, Result},
     keys::token::{Token, TokenKind},
     passkeys::{Assertion, Ceremony, Options, Subject},
-    store::{Change, Read, Report, Stream},
+    store::{Change, Stream},
 };
 
 const READS_SHOWN: u64 = 100;
@@ -28,14 +29,14 @@ pub struct Member {
 }
 
 /// What compliance is shown of an account.
-pub struct Scrutiny {
+pub struct AuditView {
     /// As it is now.
     pub account: Account,
     /// A moment that can't be shown does not hide the rest.
     pub replay: Result<Replay>,
     pub verdict: Result<Report, Damage>,
     /// Newest first, each with its reader.
-    pub reads: Vec<(Read, StaffRecord)>,
+    pub reads: Vec<(RecordedRead, StaffRecord)>,
 }
 
 impl Service {
@@ -120,7 +121,7 @@ impl Service {
     }
 
     /// Whether a customer's history verifies, and who has read it.
-    pub async fn scrutinise(&self, reader: &Reader, customer: CustomerId, until: Until) -> Result<Scrutiny> {
+    pub async fn audit_view(&self, reader: &Reader, customer: CustomerId, until: Until) -> Result<AuditView> {
         let account = match self.read(reader, customer, Power::Replay).await {
             Err(Error::Damaged(damage)) => {
                 return Err(Error::Forbidden(format!("the history does not verify: {damage}")));
@@ -136,7 +137,7 @@ impl Service {
             Err(Error::Damaged(damage)) => Err(damage),
             outcome => Ok(outcome?),
         };
-        let mut reads: Vec<(Read, StaffRecord)> = vec![];
+        let mut reads: Vec<(RecordedRead, StaffRecord)> = vec![];
         for read in self.store.reads_of(customer, READS_SHOWN).await? {
             let record = match reads.iter().find(|(earlier, _)| earlier.by == read.by) {
                 Some((_, known)) => known.clone(),
@@ -144,6 +145,6 @@ impl Service {
             };
             reads.push((read, record));
         }
-        Ok(Scrutiny { account, replay, verdict: found.pop().map_or(verdict, Err), reads })
+        Ok(AuditView { account, replay, verdict: found.pop().map_or(verdict, Err), reads })
     }
 }

@@ -4,7 +4,8 @@ use keyledger_aggregates::{
     CustomerId, Handle, Name, PasskeyId,
     customer::{Action, Actor, NewPasskey},
 };
-use keyledger_projections::{Account, Context, Verifier};
+use keyledger_projections::Account;
+use keyledger_proofs::details::{Context, Verifier};
 use uuid::Uuid;
 
 use super::{Answered, Caller, Opened, Service, counted};

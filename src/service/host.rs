@@ -12,8 +12,7 @@ use super::{Caller, Reader, Service, operator};
 use crate::{
     clock::later,
     error::{Error, Result},
-    keys::Sealed,
-    store::Nonce,
+    keys::{ClientHeld, Nonce},
 };
 
 const TICKET_LIFETIME: SignedDuration = SignedDuration::from_mins(30);
@@ -25,7 +24,7 @@ pub struct Ticket {
     pub nonce: Nonce,
 }
 
-impl Sealed for Ticket {
+impl ClientHeld for Ticket {
     const KIND: &str = "ticket";
 }
 
@@ -35,13 +34,14 @@ impl Service {
         self.require_free(&handle).await?;
         let expires_at = later(self.store.now(), TICKET_LIFETIME);
         Ok((
-            Ticket { handle, nonce: Nonce { expires_at, bytes: rand::random() } }.seal(&self.store.keys)?,
+            Ticket { handle, nonce: Nonce { expires_at, bytes: rand::random() } }
+                .hand_out(&self.store.keys)?,
             expires_at,
         ))
     }
 
     pub async fn read_ticket(&self, text: &str) -> Result<Ticket> {
-        match Ticket::unseal(&self.store.keys, text) {
+        match Ticket::take_back(&self.store.keys, text) {
             Some(ticket)
                 if self.store.now() < ticket.nonce.expires_at
                     && !self.store.any_spent(&[ticket.nonce]).await? =>

@@ -1,5 +1,15 @@
-//! The use cases. Each verifies what a caller brings, turns it into a command, and has the store
-//! commit whatever the aggregate decides. The API, the pages and the command line all come through here.
+//! The use cases, which the API, the pages and the command line all come through. Each verifies what a
+//! caller brings, turns it into a command, and has the store commit whatever the aggregate decides. It may
+//! use `store`, `passkeys` and `keys`, and holds no policy and no SQL.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `enrollment`, `signin`, `codes`, `sessions` | What customers do: passkeys, signing in, backup codes and recovery, sessions |
+//! | `refusals` | Recording refused passkeys and codes |
+//! | `host` | What the host app does: signup tickets, JWTs, ending sessions |
+//! | `readers`, `console` | What API tokens and staff read, and how staff sign in |
+//! | `replay`, `proofs`, `export/` | Reading the log itself: replays, checkpoints, the feed and exports |
+//! | `operator/` | What the command line does |
 
 mod codes;
 mod console;
@@ -18,33 +28,33 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 use keyledger_aggregates::customer::{Action, Actor, Command, Lifetimes};
-use keyledger_projections::{Account, Context, CustomerRecord, Supplied};
+use keyledger_projections::{Account, CustomerRecord, Supplied};
+use keyledger_proofs::{details::Context, encoding::base64url};
 use tokio::sync::Semaphore;
 
 pub use self::{
-    console::{Member, Scrutiny},
-    proofs::LONG_READS,
-    readers::{Page, Reader},
-    refusals::Refusals,
+    console::{AuditView, Member},
+    readers::{Page, Reader, cursor},
     sessions::{Caller, Opened, SessionSummary},
 };
+use self::{proofs::LONG_READS, refusals::Refusals};
 use crate::{
-    encoding::base64url,
     error::{Error, Result},
     keys::{code_hasher::CodeHasher, jwt::Jwts},
-    passkeys::{Answer, Ceremony, RelyingParty},
+    passkeys::{Answer, Ceremony, Origins, RelyingParty},
+    settings::{Settings, Signup},
     store::{Change, Store, Stream},
 };
 
 pub struct Service {
-    pub store: Arc<Store>,
     pub party: RelyingParty,
     pub lifetimes: Lifetimes,
-    pub hasher: CodeHasher,
-    pub refusals: Refusals,
     pub jwts: Jwts,
     pub tickets_required: bool,
-    pub long_reads: Semaphore,
+    store: Arc<Store>,
+    hasher: CodeHasher,
+    refusals: Refusals,
+    long_reads: Semaphore,
 }
 
 /// A ceremony, and the client's answer to it.
@@ -56,6 +66,34 @@ pub struct Answered {
 }
 
 impl Service {
+    /// The future records refusals, and ends once the service is dropped and none is left.
+    pub fn new(
+        store: Arc<Store>,
+        origins: &Origins,
+        settings: &Settings,
+    ) -> Result<(Self, impl Future<Output = ()> + use<>)> {
+        let (refusals, recording) = Refusals::new(store.clone());
+        let service = Self {
+            party: RelyingParty::new(settings.product_name.as_str(), origins.clone()),
+            lifetimes: Lifetimes { absolute: settings.session_lifetime, idle: settings.session_idle },
+            jwts: Jwts::new(&store.keys, &origins.home, settings.jwt_audience.as_deref())?,
+            tickets_required: settings.signup == Signup::Ticket,
+            store,
+            hasher: CodeHasher::for_this_machine(),
+            refusals,
+            long_reads: Semaphore::new(LONG_READS),
+        };
+        Ok((service, recording))
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.store.now()
+    }
+
+    pub async fn check_ready(&self) -> Result<()> {
+        self.store.check_ready().await
+    }
+
     /// Runs a command in the caller's name, and gives the account afterwards.
     async fn act(&self, caller: &Caller, action: Action, change: Change) -> Result<Account> {
         let command = Command { at: change.dated(caller.at), by: Actor::Session(caller.session), action };

@@ -7,15 +7,14 @@ use std::{
 };
 
 use keyledger_aggregates::{CustomerId, staff::Power};
+use keyledger_proofs::event::StoredEvent;
 
 use super::{
-    Reader, Service, export,
+    Reader, Service, cursor,
+    export::{self, ExportPlan},
     replay::{Replay, Until, replay},
 };
-use crate::{
-    error::{Doing, Error, Result},
-    store::{Cursor, Feed},
-};
+use crate::error::{Doing, Error, Result};
 
 /// Reading a whole history holds a database connection, so few may do it at once.
 pub const LONG_READS: usize = 2;
@@ -26,15 +25,8 @@ impl Service {
     pub async fn export(&self, reader: &Reader, customer: CustomerId) -> Result<File> {
         self.read(reader, customer, Power::Export).await?;
         let mut file = tempfile::tempfile().doing("make a temporary file")?;
-        self.long_read(export::write_jsonl(
-            &self.store,
-            Some(customer),
-            None,
-            false,
-            BufWriter::new(&file),
-            &mut vec![],
-        ))
-        .await?;
+        let plan = ExportPlan { customer: Some(customer), ..ExportPlan::default() };
+        self.long_read(export::write_jsonl(&self.store, &plan, BufWriter::new(&file), &mut vec![])).await?;
         file.rewind().doing("read a temporary file").map(|()| file)
     }
 
@@ -43,9 +35,20 @@ impl Service {
         self.long_read(replay(&self.store, customer, until)).await
     }
 
-    pub async fn feed(&self, reader: &Reader, after: Option<Cursor>, limit: u64) -> Result<Feed> {
+    pub async fn checkpoint(&self) -> Result<String> {
+        self.store.signed_checkpoint().await
+    }
+
+    /// Customers' events with their positions, and the cursor to ask with next. An empty cursor is the start.
+    pub async fn feed(
+        &self,
+        reader: &Reader,
+        after: Option<&str>,
+        limit: u64,
+    ) -> Result<(Vec<(u64, StoredEvent)>, String)> {
+        let after = cursor(after)?;
         reader.require(Power::Feed)?;
-        self.store.feed(after, limit).await
+        self.store.feed(after, limit).await.map(|feed| (feed.events, feed.next.to_string()))
     }
 
     pub(super) async fn long_read<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {

@@ -1,23 +1,25 @@
 //! What staff and API tokens may read. A read of an account is in the reader's own stream before
 //! anything is handed over.
 
+use std::str::FromStr;
+
 use keyledger_aggregates::{
     CustomerId, Handle,
     staff::{Action, Command, Power, Standing},
 };
-use keyledger_projections::{CustomerRecord, StaffRecord};
+use keyledger_projections::{Account, CustomerRecord, CustomerSummary, StaffRecord, TimelineEntry};
 
 use super::{Caller, Service, replay::no_customer};
 use crate::{
     error::{Error, Result},
     keys::{Purpose, token::Token},
-    store::{Change, Listed, Stream, TimelineEntry},
+    store::{Change, Stream},
     typed::{TypedHandle, trim},
 };
 
 /// An API token, or a member of staff, that has not been revoked.
 pub struct Reader {
-    pub stream: Stream<StaffRecord>,
+    pub(super) stream: Stream<StaffRecord>,
 }
 
 /// Some rows, and the cursor for those after them.
@@ -27,6 +29,10 @@ pub struct Page<T> {
 }
 
 impl Reader {
+    pub fn record(&self) -> &StaffRecord {
+        &self.stream.record
+    }
+
     pub fn require(&self, power: Power) -> Result<()> {
         Ok(self.stream.record.staff.require(power)?)
     }
@@ -63,8 +69,24 @@ impl Service {
         }
     }
 
+    pub async fn account(&self, reader: &Reader, customer: CustomerId) -> Result<Account> {
+        Ok(self.read(reader, customer, Power::Account).await?.account())
+    }
+
+    pub async fn customer_timeline(
+        &self,
+        reader: &Reader,
+        customer: CustomerId,
+        before: Option<u64>,
+        routine: bool,
+        limit: u64,
+    ) -> Result<(Account, Page<TimelineEntry>)> {
+        let stream = self.read(reader, customer, Power::Timeline).await?;
+        Ok((stream.account(), self.timeline(&stream, before, routine, limit).await?))
+    }
+
     /// Records the read, and gives the account that may now be read.
-    pub async fn read(
+    pub(super) async fn read(
         &self,
         reader: &Reader,
         customer: CustomerId,
@@ -86,7 +108,7 @@ impl Service {
         text: &str,
         after: Option<CustomerId>,
         limit: u64,
-    ) -> Result<Page<Listed>> {
+    ) -> Result<Page<CustomerSummary>> {
         reader.require(Power::Account)?;
         let text = trim(text);
         if let Ok(CustomerId(id)) = text.parse()
@@ -95,7 +117,10 @@ impl Service {
         {
             let account = stream.account();
             let (handle, status) = (account.handle.unwrap_or_default(), account.status.as_str().to_owned());
-            return Ok(Page { rows: vec![Listed { id: id.to_string(), handle, status }], next: None });
+            return Ok(Page {
+                rows: vec![CustomerSummary { id: id.to_string(), handle, status }],
+                next: None,
+            });
         }
         let prefix = if text.is_empty() { None } else { Some(self.listed_spelling(text).await?) };
         Ok(Page::of(self.store.search(prefix.as_ref(), after, limit + 1).await?, limit, |row| row.id.clone()))
@@ -123,8 +148,7 @@ impl Service {
         self.timeline(&caller.stream, before, routine, limit).await
     }
 
-    /// `customer` is what [`Self::read`] gave.
-    pub async fn timeline(
+    async fn timeline(
         &self,
         customer: &Stream<CustomerRecord>,
         before: Option<u64>,
@@ -137,4 +161,12 @@ impl Service {
             .await?;
         Ok(Page::of(rows, limit, |entry| entry.sequence.to_string()))
     }
+}
+
+/// An empty cursor is the start.
+pub fn cursor<T: FromStr>(text: Option<&str>) -> Result<Option<T>> {
+    let parse = |text: &str| {
+        text.parse().map_err(|_| Error::invalid("the cursor", "is not one that this route gave"))
+    };
+    text.filter(|text| !text.is_empty()).map(parse).transpose()
 }

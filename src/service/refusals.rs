@@ -6,7 +6,8 @@ use keyledger_aggregates::{
     PasskeyFault, PasskeyId,
     customer::{Action, Actor, CodeFault, Command, Refusal},
 };
-use keyledger_projections::{Context, CustomerRecord};
+use keyledger_projections::CustomerRecord;
+use keyledger_proofs::details::Context;
 use serde::Serialize;
 use tokio::sync::mpsc;
 use uuid::Uuid;

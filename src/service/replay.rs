@@ -2,14 +2,14 @@
 
 use jiff::Timestamp;
 use keyledger_aggregates::{CustomerId, customer::Event};
-use keyledger_projections::{Account, CustomerRecord, Entry, Lifelines};
+use keyledger_projections::{Account, CustomerRecord, Entry, Lifelines, TimelineEntry};
+use keyledger_proofs::parts::DetailsCheck;
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::{
-    audit::DetailsCheck,
     error::{Error, Result},
-    store::{Store, Stream, TimelineEntry},
+    store::{Store, Stream},
     typed::moment,
 };
 

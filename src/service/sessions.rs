@@ -5,7 +5,8 @@ use keyledger_aggregates::{
     CustomerId, PasskeyId, SessionId,
     customer::{Action, Actor, CloseReason, Command, Refusal, Scope, Session},
 };
-use keyledger_projections::{Account, Context, CustomerRecord, Projection};
+use keyledger_projections::{Account, CustomerRecord, Projection};
+use keyledger_proofs::details::Context;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -22,7 +23,7 @@ const TOUCH_EVERY: SignedDuration = SignedDuration::from_mins(1);
 
 /// A customer's live session, with the account as it is at this request.
 pub struct Caller {
-    pub stream: Stream<CustomerRecord>,
+    pub(super) stream: Stream<CustomerRecord>,
     pub session: Session,
     pub scope: Scope,
     /// When the request came. Step-up is judged by it, and not by how long we take.
@@ -56,6 +57,14 @@ pub struct SessionSummary {
 impl Caller {
     pub fn id(&self) -> CustomerId {
         CustomerId(self.stream.id)
+    }
+
+    pub fn record(&self) -> &CustomerRecord {
+        &self.stream.record
+    }
+
+    pub fn account(&self) -> Account {
+        self.stream.account()
     }
 
     pub fn handle(&self) -> &str {

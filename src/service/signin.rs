@@ -4,7 +4,8 @@ use keyledger_aggregates::{
     PasskeyFault, PasskeyId,
     customer::{Action, Actor, Refusal},
 };
-use keyledger_projections::{Context, CustomerRecord};
+use keyledger_projections::CustomerRecord;
+use keyledger_proofs::details::Context;
 
 use super::{Answered, Caller, Opened, Service, counted};
 use crate::{

@@ -36,13 +36,13 @@ pub struct Job<Q, A> {
     pub answer: oneshot::Sender<Result<A>>,
 }
 
-pub struct Batches<Q, A> {
+pub struct Batcher<Q, A> {
     queue: mpsc::Sender<Job<Q, A>>,
     hurry: Arc<Notify>,
     patience: Duration,
 }
 
-impl<Q: Send + 'static, A: Send + 'static> Batches<Q, A> {
+impl<Q: Send + 'static, A: Send + 'static> Batcher<Q, A> {
     pub fn start<F>(
         patience: Duration,
         pace: Option<Pace>,
@@ -109,7 +109,7 @@ mod tests {
     async fn only_crowds_are_paced_and_a_hurry_ends_the_wait() {
         let (patience, pace) = (Duration::from_secs(30), Pace { crowd: 4, gap: Duration::from_secs(3600) });
         // Each job is told the size of its batch.
-        let batches = Batches::start(patience, Some(pace), 8, async |jobs: Vec<Job<(), usize>>| {
+        let batches = Batcher::start(patience, Some(pace), 8, async |jobs: Vec<Job<(), usize>>| {
             let size = jobs.len();
             jobs.into_iter().for_each(|job| drop(job.answer.send(Ok(size))));
         });

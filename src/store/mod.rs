@@ -1,10 +1,21 @@
 //! Where streams are kept. All SQL lives here, and nothing that is read is believed before its MAC is checked.
+//! It may use `keys`, and holds no policy. Logic is written once for SQLite and PostgreSQL.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `db/` | The two back ends behind one interface, and migrations |
+//! | `tables`, `settings` | How a commit may touch each table, and what a ledger remembers about itself |
+//! | `write/` | From a command to one durable commit |
+//! | `read/` | Streams, sessions and projections |
+//! | `log/` | The Merkle tree, the sequencer and the feed |
+//! | `walk/` | Going through the whole log, for `verify`, `rebuild` and `export` |
+//! | `setup/`, `upkeep/` | Opening a ledger; rotating, copying and moving one |
+//! | `batching` | Sharing one trip to the database among the requests that arrive together |
 
 mod batching;
 mod db;
 mod log;
 mod read;
-mod record;
 mod settings;
 mod setup;
 mod tables;
@@ -16,28 +27,19 @@ use jiff::Timestamp;
 
 use self::{
     db::Db,
-    read::lookups::Finder,
-    write::{commit::StreamLocks, group_commit::Writer},
+    read::lookups::LookUps,
+    write::{command::StreamLocks, group_commit::GroupCommit},
 };
 pub use self::{
     db::Location,
-    log::{
-        tree::{Cursor, Feed},
-        webhook_lease::Lease,
-    },
+    log::{feed::Cursor, webhook_lease::Lease},
     read::{
-        listings::{Listed, Read, TimelineEntry},
         sessions::{Grant, StoredSession},
         stream::Stream,
     },
-    record::{Chain, Flaw, Parts, StoredEvent, canonical},
-    setup::{
-        data_folder::DataFolder,
-        open::{ANNOUNCEMENTS, Mode},
-        place::Place,
-    },
-    walk::{Observer, Pages, Report, Scanned, VANISHED, View},
-    write::commit::{Change, Committed, Nonce},
+    setup::{data_folder::DataFolder, open::Mode, place::Place},
+    walk::{VANISHED, View, Walk, Walked},
+    write::commit::{Change, Committed},
 };
 use crate::{clock::Clock, keys::KeyRing};
 
@@ -46,8 +48,8 @@ pub struct Store {
     /// The origin line of this log's checkpoints.
     pub log_name: String,
     db: Db,
-    finder: Finder,
-    writer: Writer,
+    lookups: LookUps,
+    commits: GroupCommit,
     locks: StreamLocks,
     clock: Clock,
 }

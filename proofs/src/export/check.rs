@@ -2,22 +2,24 @@
 
 use std::{
     fs::File,
-    io::{BufReader, Read},
-    os::unix::fs::FileExt,
+    io::{BufReader, Read, Seek, SeekFrom, Write},
 };
 
-use keyledger_projections::{CustomerRecord, StaffRecord};
-use serde_json::value::RawValue;
+use cqrs_es::Aggregate;
+use keyledger_aggregates::Customer;
 
 use super::{
     format::{End, Entry, FORMAT, Gap, Header, Leaf, Line, Proof, Statement, VERSION},
-    lines::Lines,
+    json::made_canonical,
+    stream::{StreamCheck, stored_event},
 };
 use crate::{
-    audit::{Audited, DetailsCheck},
+    audit::Report,
+    checkpoint::Checkpoint,
     error::{Damage, Doing, Error, Result},
-    store::{Chain, Parts, Report, StoredEvent, Stream, canonical},
-    tree::{self, Checkpoint, Frontier, Keys, Node, Signed},
+    note::{PublicKeys, Signed},
+    text_file::Lines,
+    tree::{self, Frontier, Node},
 };
 
 const READ: &str = "read the export";
@@ -47,22 +49,13 @@ struct Check {
     leaves: Option<File>,
 }
 
-struct StreamCheck {
-    chain: Chain,
-    details: DetailsCheck,
-    saw_details: bool,
-    customer: <CustomerRecord as Audited>::Audit,
-    staff: <StaffRecord as Audited>::Audit,
-    last: Option<(u64, StoredEvent)>,
-}
-
-pub fn check_file(source: impl Read, keys: &Keys, since: &[Checkpoint]) -> Result<Checked> {
+pub fn check_file(source: impl Read, keys: &PublicKeys, since: &[Checkpoint]) -> Result<Checked> {
     let mut lines = Lines::new(source).doing(READ)?;
-    let first = lines.next().doing(READ)?;
+    let first = lines.next_line().doing(READ)?;
     let mut check = Check::begin(header(first)?, keys)?;
     check.cover(first.unwrap_or_default().1)?;
     loop {
-        let Some((number, line)) = lines.next().doing(READ)? else {
+        let Some((number, line)) = lines.next_line().doing(READ)? else {
             return Err(check.here("the file is cut short: its signed statement is missing").into());
         };
         match serde_json::from_str(line) {
@@ -79,7 +72,7 @@ pub fn check_file(source: impl Read, keys: &Keys, since: &[Checkpoint]) -> Resul
             }
         }
     }
-    if let Some((number, _)) = lines.next().doing(READ)? {
+    if let Some((number, _)) = lines.next_line().doing(READ)? {
         return Err(Damage::general(format!("line {number} stands after the signed statement")).into());
     }
     check.finish(since)
@@ -102,7 +95,7 @@ fn header(line: Option<(u64, &str)>) -> Result<Header> {
 }
 
 impl Check {
-    fn begin(header: Header, keys: &Keys) -> Result<Self> {
+    fn begin(header: Header, keys: &PublicKeys) -> Result<Self> {
         let Signed { content: checkpoint, key, is_first_key } = Checkpoint::open(&header.checkpoint, keys)?;
         let (signer, statement) = (Signed { content: (), key, is_first_key }, Statement::default());
         let leaves = header.customer.is_none().then(tempfile::tempfile).transpose().doing(SORT)?;
@@ -119,9 +112,7 @@ impl Check {
     fn here(&self, cause: impl ToString) -> Damage {
         match (self.stream.as_ref().and_then(|stream| stream.last.as_ref()), &self.header.customer) {
             (Some((_, last)), _) => Damage::at(&last.kind, &last.stream, last.sequence + 1, cause),
-            (None, Some(customer)) => {
-                Damage::at(Stream::<CustomerRecord>::KIND, customer, self.statement.events + 1, cause)
-            }
+            (None, Some(customer)) => Damage::at(Customer::TYPE, customer, self.statement.events + 1, cause),
             (None, None) => Damage::general(cause),
         }
     }
@@ -133,11 +124,9 @@ impl Check {
             return Err(self.here("an event of another stream stands here").into());
         }
         let (position, leaf, place) = (entry.position, tree::leaf(&entry.hash), event.damage(""));
-        self.stream.get_or_insert_with(StreamCheck::new).follow(event, &entry)?;
+        self.stream.get_or_insert_default().follow(event, &entry)?;
         match (&self.leaves, &entry.proof) {
-            (Some(leaves), None) if position < self.checkpoint.size => {
-                leaves.write_all_at(&leaf.0, position * 32).doing(SORT)
-            }
+            (Some(leaves), None) if position < self.checkpoint.size => put_leaf(leaves, position, leaf),
             (None, Some(proof)) if self.checkpoint.includes(position, leaf, &nodes(proof)) => Ok(()),
             _ => Err(place
                 .because("it is not in the checkpoint's tree: its position or proof is wrong")
@@ -146,22 +135,7 @@ impl Check {
     }
 
     fn end(&mut self, end: &End) -> Result<()> {
-        let lacking =
-            |sequence| Damage::at(&end.aggregate_type, &end.aggregate_id, sequence, "the event is missing");
-        let stream = self.stream.take().ok_or_else(|| lacking(1))?;
-        let (_, last) = stream.last.as_ref().ok_or_else(|| lacking(1))?;
-        if end.aggregate_id == last.stream && end.sequence > last.sequence {
-            return Err(lacking(last.sequence + 1).into());
-        }
-        stream.details.finish()?;
-        let erased = stream.details.is_erased();
-        if *end != End::new(last, &stream.chain.head, erased) {
-            return Err(last.damage("the stream does not end as its closing line says").into());
-        }
-        if erased && stream.saw_details {
-            return Err(last.damage("the file has details that it says were left out").into());
-        }
-        CustomerRecord::finish(&stream.customer, last)?;
+        self.stream.take().unwrap_or_default().finish(end)?;
         self.statement.count_stream(end.sequence, false);
         Ok(())
     }
@@ -181,13 +155,13 @@ impl Check {
         match &self.leaves {
             Some(leaves) if self.statement.gaps > 0 && leaf.position < self.checkpoint.size => {
                 self.bare_leaves += 1;
-                leaves.write_all_at(&leaf.hash.0.0, leaf.position * 32).doing(SORT)
+                put_leaf(leaves, leaf.position, leaf.hash.0)
             }
             _ => Err(self.here("a leaf stands here without its event").into()),
         }
     }
 
-    fn statement(&self, note: &str, keys: &Keys) -> Result<()> {
+    fn statement(&self, note: &str, keys: &PublicKeys) -> Result<()> {
         if self.stream.is_some() {
             return Err(self.here("the stream's closing line is missing").into());
         }
@@ -236,7 +210,7 @@ impl Check {
         Ok(self.checkpoint.extends(earlier, &proof)?)
     }
 
-    fn check_tree(&self, leaves: &File, since: &[Checkpoint]) -> Result<()> {
+    fn check_tree(&self, mut leaves: &File, since: &[Checkpoint]) -> Result<()> {
         let mismatch = || {
             Damage::general(
                 "the events do not make up the checkpoint's tree: one is missing, repeated or moved",
@@ -245,6 +219,7 @@ impl Check {
         if self.statement.events + self.bare_leaves != self.checkpoint.size {
             return Err(mismatch().into());
         }
+        leaves.rewind().doing(SORT)?;
         let (mut leaves, mut tree, mut leaf, mut fork) =
             (BufReader::new(leaves), Frontier::default(), Node::default(), None);
         while tree.size() < self.checkpoint.size {
@@ -261,77 +236,11 @@ impl Check {
     }
 }
 
-impl StreamCheck {
-    fn new() -> Self {
-        let (chain, details, customer, staff) = Default::default();
-        Self { chain, details, saw_details: false, customer, staff, last: None }
-    }
-
-    fn follow(&mut self, event: StoredEvent, entry: &Entry) -> Result<()> {
-        let committed = Parts { verifier: None, ..self.chain.follow(&event)? };
-        if self.last.as_ref().is_some_and(|(position, _)| entry.position <= *position) {
-            return Err(event.damage("its position is not after that of the event before").into());
-        }
-        let parts = |form: fn(&RawValue) -> Result<String>| -> Result<Parts> {
-            Ok(Parts {
-                identity: entry.identity.map(form).transpose()?,
-                verifier: None,
-                context: entry.context.map(form).transpose()?,
-            })
-        };
-        let flaw = if parts(as_written)?.flaw(&committed).is_some() {
-            parts(made_canonical)?.flaw(&committed)
-        } else {
-            None
-        };
-        self.details.see(&event, flaw)?;
-        self.saw_details |= entry.identity.or(entry.context).is_some();
-        match event.kind.as_str() {
-            Stream::<CustomerRecord>::KIND => {
-                CustomerRecord::check(&mut self.customer, &event, &event.parse()?)?
-            }
-            Stream::<StaffRecord>::KIND => StaffRecord::check(&mut self.staff, &event, &event.parse()?)?,
-            _ => return Err(event.damage("this release knows no such kind of stream").into()),
-        }
-        self.last = Some((entry.position, event));
-        Ok(())
-    }
-}
-
-/// We write canonical JSON, so it is made canonical again only if some tool has since laid it out anew.
-fn stored_event(Entry { event, hash, .. }: &Entry) -> Result<StoredEvent> {
-    let mut stored = StoredEvent {
-        kind: event.aggregate_type.clone(),
-        stream: event.aggregate_id.clone(),
-        sequence: event.sequence,
-        event_type: event.event_type.clone(),
-        version: event.event_version.clone(),
-        payload: as_written(event.payload)?,
-        metadata: as_written(event.metadata)?,
-    };
-    if stored.hash() != *hash {
-        (stored.payload, stored.metadata) = (made_canonical(event.payload)?, made_canonical(event.metadata)?);
-        if stored.hash() != *hash {
-            return Err(stored.damage("the event was changed: it does not match its hash").into());
-        }
-    }
-    Ok(stored)
-}
-
-fn as_written(json: &RawValue) -> Result<String> {
-    Ok(json.get().to_owned())
-}
-
-/// Parsers disagree about a member that is given twice. Such text stays as it is, and so matches no hash.
-fn made_canonical(json: &RawValue) -> Result<String> {
-    let made = canonical(&serde_json::from_str::<serde_json::Value>(json.get()).doing(READ)?)?;
-    if members(&made) == members(json.get()) { Ok(made) } else { as_written(json) }
-}
-
-/// In valid JSON, each has one colon that is outside any string.
-fn members(json: &str) -> usize {
-    let unescaped = json.replace("\\\\", "").replace("\\\"", "");
-    unescaped.split('"').step_by(2).map(|outside| outside.matches(':').count()).sum()
+fn put_leaf(mut leaves: &File, position: u64, leaf: Node) -> Result<()> {
+    leaves
+        .seek(SeekFrom::Start(position.saturating_mul(32)))
+        .and_then(|_| leaves.write_all(&leaf.0))
+        .doing(SORT)
 }
 
 fn nodes(proof: &[Proof]) -> Vec<Node> {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use sha2::{Digest, Sha256};
 
-use crate::{encoding::hex_hash, error::Result, tree::Node};
+use crate::{encoding::hex_hash, error::Result, event::StoredEvent, tree::Node};
 
 pub const FORMAT: &str = "keyledger-export";
 const PARTIAL: &str = "keyledger-partial-export";
@@ -121,7 +121,7 @@ impl Serialize for Proof {
 }
 
 impl End {
-    pub fn new(last: &crate::store::StoredEvent, hash: &[u8; 32], erased: bool) -> Self {
+    pub fn new(last: &StoredEvent, hash: &[u8; 32], erased: bool) -> Self {
         let omitted: &[&str] = if erased { &["context", "identity", "verifier"] } else { &["verifier"] };
         Self {
             aggregate_id: last.stream.clone(),

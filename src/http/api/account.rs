@@ -16,7 +16,7 @@ use crate::{
         source::Source,
     },
     passkeys::{Answer, Options},
-    service::{Answered, Caller},
+    service::{Answered, Caller, cursor},
     typed::TypedCode,
 };
 
@@ -35,7 +35,7 @@ pub fn routes() -> OpenApiRouter<App> {
 #[utoipa::path(get, path = "/v1/account", tag = "Account", security(("session" = []), ("cookie" = [])),
     responses((status = 200, description = "The account", body = Account)))]
 async fn account(caller: Caller) -> Json<Account> {
-    Json(caller.stream.account())
+    Json(caller.account())
 }
 
 /// Close the account, for good
@@ -59,7 +59,7 @@ async fn own_timeline(
     caller: Caller,
     Params(paging): Params<Paging>,
 ) -> Result<Json<Timeline>> {
-    let (before, limit) = (extract::cursor(paging.cursor.as_deref())?, extract::page_size(paging.limit)?);
+    let (before, limit) = (cursor(paging.cursor.as_deref())?, extract::page_size(paging.limit)?);
     Ok(Json(app.service.own_timeline(&caller, before, true, limit).await?.into()))
 }
 

@@ -1,8 +1,8 @@
 //! What API tokens read about customers.
 
 use axum::{Json, extract::State};
-use keyledger_aggregates::{CustomerId, staff::Power};
-use keyledger_projections::Account;
+use keyledger_aggregates::CustomerId;
+use keyledger_projections::{Account, CustomerSummary};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::{router::OpenApiRouter, routes};
@@ -15,10 +15,9 @@ use crate::{
         extract::{self, Id, Params},
     },
     service::{
-        Reader,
+        Reader, cursor,
         replay::{Replay, Until},
     },
-    store::Listed,
     typed::moment,
 };
 
@@ -39,7 +38,7 @@ struct Search {
 
 #[derive(Serialize, ToSchema)]
 struct Customers {
-    customers: Vec<Listed>,
+    customers: Vec<CustomerSummary>,
     /// Null on the last page.
     next: Option<String>,
 }
@@ -53,7 +52,7 @@ async fn search_customers(
     Params(Search { q }): Params<Search>,
     Params(paging): Params<Paging>,
 ) -> Result<Json<Customers>> {
-    let (after, limit) = (extract::cursor(paging.cursor.as_deref())?, extract::page_size(paging.limit)?);
+    let (after, limit) = (cursor(paging.cursor.as_deref())?, extract::page_size(paging.limit)?);
     let page = app.service.search(&reader, &q.unwrap_or_default(), after, limit).await?;
     Ok(Json(Customers { customers: page.rows, next: page.next }))
 }
@@ -62,7 +61,7 @@ async fn search_customers(
 #[utoipa::path(get, path = "/v1/customers/{id}", tag = "Customers", params(("id" = String, Path, format = "uuid")),
     security(("token" = [])), responses((status = 200, description = "The account", body = Account)))]
 async fn customer(State(app): State<App>, reader: Reader, Id(id): Id<CustomerId>) -> Result<Json<Account>> {
-    Ok(Json(app.service.read(&reader, id, Power::Account).await?.account()))
+    Ok(Json(app.service.account(&reader, id).await?))
 }
 
 /// Read a customer's history
@@ -77,9 +76,9 @@ async fn customer_timeline(
     Id(id): Id<CustomerId>,
     Params(paging): Params<Paging>,
 ) -> Result<Json<Timeline>> {
-    let (before, limit) = (extract::cursor(paging.cursor.as_deref())?, extract::page_size(paging.limit)?);
-    let customer = app.service.read(&reader, id, Power::Timeline).await?;
-    Ok(Json(app.service.timeline(&customer, before, true, limit).await?.into()))
+    let (before, limit) = (cursor(paging.cursor.as_deref())?, extract::page_size(paging.limit)?);
+    let (_, page) = app.service.customer_timeline(&reader, id, before, true, limit).await?;
+    Ok(Json(page.into()))
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -18,5 +18,5 @@ async fn health() -> &'static str {
 /// Whether the database takes writes
 #[utoipa::path(get, path = "/readyz", tag = "Operations", responses((status = 200, description = "It does", body = str)))]
 async fn readiness(State(app): State<App>) -> Result<&'static str> {
-    app.service.store.check_ready().await.map(|()| "ready\n")
+    app.service.check_ready().await.map(|()| "ready\n")
 }

@@ -11,6 +11,7 @@ use axum::{
 };
 use jiff::Timestamp;
 use keyledger_aggregates::{CustomerId, customer::Event};
+use keyledger_proofs::event::StoredEvent;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::{router::OpenApiRouter, routes};
@@ -22,7 +23,6 @@ use crate::{
         extract::{self, Id, Params},
     },
     service::Reader,
-    store::StoredEvent,
 };
 
 const CHUNK: u64 = 64 * 1024;
@@ -38,8 +38,7 @@ pub fn routes() -> OpenApiRouter<App> {
 #[utoipa::path(get, path = "/v1/checkpoint", tag = "Log",
     responses((status = 200, description = "A C2SP checkpoint, as a signed note", body = str)))]
 async fn checkpoint(State(app): State<App>) -> Result<String> {
-    let store = &app.service.store;
-    store.checkpoint().await?.sign(&store.signer()?)
+    app.service.checkpoint().await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -82,10 +81,8 @@ async fn feed(
     reader: Reader,
     Params(polling): Params<Polling>,
 ) -> Result<Json<Feed>> {
-    let feed = app
-        .service
-        .feed(&reader, extract::cursor(polling.after.as_deref())?, extract::page_size(polling.limit)?)
-        .await?;
+    let (events, next) =
+        app.service.feed(&reader, polling.after.as_deref(), extract::page_size(polling.limit)?).await?;
     let event = |(position, event): (u64, StoredEvent)| {
         let at = event.parse::<Event>()?.at;
         Ok(FeedEvent {
@@ -96,10 +93,7 @@ async fn feed(
             at,
         })
     };
-    Ok(Json(Feed {
-        events: feed.events.into_iter().map(event).collect::<Result<_>>()?,
-        next: feed.next.to_string(),
-    }))
+    Ok(Json(Feed { events: events.into_iter().map(event).collect::<Result<_>>()?, next }))
 }
 
 /// Export a customer's history, with its proofs

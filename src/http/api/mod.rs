@@ -10,13 +10,14 @@ mod log;
 mod sessions;
 mod well_known;
 
+use keyledger_projections::TimelineEntry;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 
 pub use self::{customers::Moment, log::download};
 use super::App;
-use crate::{service::Page, store::TimelineEntry};
+use crate::service::Page;
 
 pub fn routes() -> OpenApiRouter<App> {
     admission::routes()

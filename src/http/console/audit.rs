@@ -5,7 +5,7 @@ use keyledger_aggregates::{CustomerId, Name, staff::Standing};
 use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::{Desk, badge, customer::ways_in, lifelines};
+use super::{StaffVisit, badge, customer::ways_in, lifelines};
 use crate::{
     error::{Error, Result},
     http::{
@@ -14,7 +14,7 @@ use crate::{
         html::{count, time},
     },
     service::{
-        Scrutiny,
+        AuditView,
         replay::{Replay, Until},
     },
 };
@@ -41,14 +41,18 @@ impl Choice {
 }
 
 #[utoipa::path(get, path = "/console/customers/{id}/audit")]
-pub async fn audit(desk: Desk, Id(id): Id<CustomerId>, Params(choice): Params<Choice>) -> Result<Response> {
-    let (service, reader) = (&desk.app.service, &desk.member.reader);
+pub async fn audit(
+    visit: StaffVisit,
+    Id(id): Id<CustomerId>,
+    Params(choice): Params<Choice>,
+) -> Result<Response> {
+    let (service, reader) = (&visit.app.service, &visit.member.reader);
     let until = choice.until();
-    let scrutiny = service.scrutinise(reader, id, until.clone().unwrap_or(Until::Now)).await?;
-    let replay = until.as_ref().and(scrutiny.replay.as_ref());
+    let view = service.audit_view(reader, id, until.clone().unwrap_or(Until::Now)).await?;
+    let replay = until.as_ref().and(view.replay.as_ref());
     let content = html! {
-        (desk.heading(&scrutiny.account, true))
-        (verdict(id, &scrutiny))
+        (visit.heading(&view.account, true))
+        (verdict(id, &view))
         section.card {
             h2 { "The account at a moment" }
             form.inline {
@@ -61,20 +65,20 @@ pub async fn audit(desk: Desk, Id(id): Id<CustomerId>, Params(choice): Params<Ch
             }
         }
         @if let Ok(replay) = replay {
-            section.card { h2 { "Lifetimes" } (lifelines::chart(&replay.lifelines, replay.at, service.store.now())) }
+            section.card { h2 { "Lifetimes" } (lifelines::chart(&replay.lifelines, replay.at, service.now())) }
         }
-        section.card { h2 { "Who has read this account" } (reads(&scrutiny)) }
+        section.card { h2 { "Who has read this account" } (reads(&view)) }
     };
-    Ok(desk.show("Compliance", content))
+    Ok(visit.show("Compliance", content))
 }
 
 #[utoipa::path(get, path = "/console/customers/{id}/export")]
-pub async fn export(desk: Desk, Id(id): Id<CustomerId>) -> Result<Response> {
-    Ok(download(id, desk.app.service.export(&desk.member.reader, id).await?))
+pub async fn export(visit: StaffVisit, Id(id): Id<CustomerId>) -> Result<Response> {
+    Ok(download(id, visit.app.service.export(&visit.member.reader, id).await?))
 }
 
-fn verdict(id: CustomerId, scrutiny: &Scrutiny) -> Markup {
-    match &scrutiny.verdict {
+fn verdict(id: CustomerId, view: &AuditView) -> Markup {
+    match &view.verdict {
         Ok(report) => html! {
             div.notice.good {
                 h2 { "The history verifies" }
@@ -120,11 +124,11 @@ fn state(replay: &Replay) -> Markup {
     }
 }
 
-fn reads(scrutiny: &Scrutiny) -> Markup {
+fn reads(view: &AuditView) -> Markup {
     html! {
         p.quiet { "The latest 100 reads. An export of the whole log has them all." }
         ol.timeline {
-            @for (read, by) in &scrutiny.reads {
+            @for (read, by) in &view.reads {
                 li {
                     span {
                         strong { bdi { (by.name.as_ref().map_or("", Name::as_str)) } }

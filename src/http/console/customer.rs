@@ -4,17 +4,18 @@ use axum::response::Response;
 use keyledger_aggregates::{
     CustomerId,
     customer::{Missing, Status},
-    staff::Power,
 };
 use keyledger_projections::Account;
 use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::Desk;
-use crate::error::Result;
-use crate::http::{
-    extract::{Id, Params},
-    html::{self, count, time},
+use super::StaffVisit;
+use crate::{
+    error::Result,
+    http::{
+        extract::{Id, Params},
+        html::{self, count, time},
+    },
 };
 
 const PAGE: u64 = 25;
@@ -28,15 +29,14 @@ pub struct View {
 
 #[utoipa::path(get, path = "/console/customers/{id}")]
 pub async fn customer(
-    desk: Desk,
+    visit: StaffVisit,
     Id(id): Id<CustomerId>,
     Params(View { before, routine }): Params<View>,
 ) -> Result<Response> {
-    let stream = desk.app.service.read(&desk.member.reader, id, Power::Timeline).await?;
     let (account, history) =
-        (stream.account(), desk.app.service.timeline(&stream, before, routine, PAGE).await?);
+        visit.app.service.customer_timeline(&visit.member.reader, id, before, routine, PAGE).await?;
     let content = html! {
-        (desk.heading(&account, false))
+        (visit.heading(&account, false))
         (verdict(&account))
         @if account.status != Status::Closed {
             div.columns {
@@ -52,7 +52,7 @@ pub async fn customer(
             (html::timeline(&history, |cursor| format!("?routine={routine}&before={cursor}#timeline")))
         }
     };
-    Ok(desk.show("Customer", content))
+    Ok(visit.show("Customer", content))
 }
 
 fn usable_codes(account: &Account) -> usize {

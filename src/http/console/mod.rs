@@ -32,7 +32,7 @@ pub fn routes() -> OpenApiRouter<App> {
 }
 
 /// A member of staff at a page. Anyone else is shown the way to sign in, at the same address.
-struct Desk {
+struct StaffVisit {
     app: App,
     member: Member,
 }
@@ -45,7 +45,7 @@ impl FromRequestParts<App> for Member {
     }
 }
 
-impl FromRequestParts<App> for Desk {
+impl FromRequestParts<App> for StaffVisit {
     type Rejection = Response;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Response> {
@@ -57,9 +57,9 @@ impl FromRequestParts<App> for Desk {
     }
 }
 
-impl Desk {
+impl StaffVisit {
     fn show(&self, title: &str, content: Markup) -> Response {
-        let record = &self.member.reader.stream.record;
+        let record = self.member.reader.record();
         let navigation = html! {
             nav aria-label="Session" {
                 span.quiet { bdi { (record.name.as_ref().map_or("", Name::as_str)) } " · " (record.staff.role().map_or("", |role| role.as_str())) }

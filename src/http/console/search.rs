@@ -6,7 +6,7 @@ use maud::html;
 use serde::Deserialize;
 use url::form_urlencoded::byte_serialize;
 
-use super::{Desk, badge};
+use super::{StaffVisit, badge};
 use crate::{
     error::{Error, Result},
     http::extract::Params,
@@ -22,8 +22,8 @@ pub struct Search {
 }
 
 #[utoipa::path(get, path = "/console")]
-pub async fn search(desk: Desk, Params(Search { q, after }): Params<Search>) -> Result<Response> {
-    let found = match desk.app.service.search(&desk.member.reader, &q, after, PAGE).await {
+pub async fn search(visit: StaffVisit, Params(Search { q, after }): Params<Search>) -> Result<Response> {
+    let found = match visit.app.service.search(&visit.member.reader, &q, after, PAGE).await {
         Err(Error::Invalid(cause)) => Err(cause),
         outcome => Ok(outcome?),
     };
@@ -61,5 +61,5 @@ pub async fn search(desk: Desk, Params(Search { q, after }): Params<Search>) -> 
             }
         }
     };
-    Ok(desk.show("Find a customer", content))
+    Ok(visit.show("Find a customer", content))
 }

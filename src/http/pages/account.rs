@@ -33,7 +33,7 @@ pub async fn account(visit: Visit, Params(view): Params<View>) -> Result<Respons
     let Some(caller) = visit.caller.as_ref().filter(|caller| caller.scope != Scope::Recovery) else {
         return Ok(Redirect::to(&visit.link("/continue")).into_response());
     };
-    let (service, account) = (&visit.app.service, caller.stream.account());
+    let (service, account) = (&visit.app.service, caller.account());
     let (sessions, history) = (
         service.sessions(caller).await?,
         service.own_timeline(caller, view.before, true, HISTORY_PAGE).await?,

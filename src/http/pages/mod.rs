@@ -65,7 +65,7 @@ impl Visit {
     fn frame<'a>(&'a self, title: &'a str) -> Frame<'a> {
         // One click must not end the session that the last code bought, before it has made a passkey.
         let is_last_way_in = |caller: &Caller| {
-            let account = caller.stream.account();
+            let account = caller.account();
             caller.session.passkey.is_none()
                 && account.backup_codes.remaining == 0
                 && !account.passkeys.iter().any(|key| key.provisional)

@@ -11,7 +11,7 @@ pub async fn onward(visit: Visit) -> Redirect {
     let Some(caller) = &visit.caller else { return Redirect::to(&visit.link("/signin")) };
     Redirect::to(&match (caller.scope, &visit.return_to.0) {
         (Scope::Recovery, _) => visit.link("/recover"),
-        _ if caller.stream.record.customer.recovery().is_some() => visit.link("/account"),
+        _ if caller.record().customer.recovery().is_some() => visit.link("/account"),
         (Scope::Enroll, _) => visit.link("/signup"),
         (Scope::Full, Some(url)) => url.to_string(),
         (Scope::Full, None) => "/account".into(),

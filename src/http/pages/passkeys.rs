@@ -68,7 +68,7 @@ fn controls(caller: &Caller, key: &Passkey, has_spare: bool) -> Markup {
 
 /// What a passkey's sessions set up that still opens the account. A thief may have made them.
 pub fn authorised_by(caller: &Caller, passkey: PasskeyId) -> Option<Markup> {
-    let (record, by) = (&caller.stream.record, Some(passkey));
+    let (record, by) = (caller.record(), Some(passkey));
     let passkeys: Vec<&Authorised> =
         record.customer.passkeys().iter().filter(|key| key.authorised_by == by).collect();
     let batch = record.customer.batch().filter(|batch| batch.authorised_by == by);

@@ -20,8 +20,8 @@ pub struct Stage {
 #[utoipa::path(get, path = "/recover")]
 pub async fn recover(visit: Visit, Params(stage): Params<Stage>) -> Response {
     let content = match &visit.caller {
-        Some(caller) if caller.scope == Scope::Recovery => enrollment(&caller.stream.account()),
-        Some(caller) if stage.done.is_some() => match caller.stream.account() {
+        Some(caller) if caller.scope == Scope::Recovery => enrollment(&caller.account()),
+        Some(caller) if stage.done.is_some() => match caller.account() {
             account if account.backup_codes.confirmed => offer(&visit, &account),
             _ => html! { section.card { (enrollment::unconfirmed_codes()) } },
         },

@@ -36,7 +36,7 @@ pub async fn signup(visit: Visit, Params(Invited { ticket }): Params<Invited>) -
         Some(caller) if caller.scope == Scope::Recovery => {
             Redirect::to(&visit.link("/recover")).into_response()
         }
-        Some(caller) => visit.show("Set up your account", next_step(&visit, &caller.stream.account())),
+        Some(caller) => visit.show("Set up your account", next_step(&visit, &caller.account())),
     })
 }
 

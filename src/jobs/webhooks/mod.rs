@@ -9,13 +9,14 @@ use std::{
 };
 
 use keyledger_aggregates::customer::Event;
+use keyledger_proofs::event::StoredEvent;
 use reqwest::StatusCode;
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
     error::{Error, Result},
-    store::{Lease, Store, StoredEvent},
+    store::{Lease, Store},
 };
 pub use receiver::Receiver;
 

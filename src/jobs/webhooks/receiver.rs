@@ -4,6 +4,7 @@ use std::{net::IpAddr, time::Duration};
 
 use base64::{Engine, engine::general_purpose::STANDARD};
 use jiff::{Timestamp, fmt::rfc2822::DateTimeParser};
+use keyledger_proofs::event::StoredEvent;
 use reqwest::{Client, Response, header::RETRY_AFTER, redirect};
 use serde_json::{Map, Value, json};
 use standardwebhooks::Webhook;
@@ -12,7 +13,6 @@ use url::{Host, Url};
 use crate::{
     error::{Doing, Error, Result},
     settings::secret_variable,
-    store::StoredEvent,
 };
 
 /// The specification advises 15 to 30 seconds.

@@ -8,7 +8,10 @@
 mod tests;
 
 use keyledger_aggregates::{AuthenticatorReport, PasskeyFault};
-use keyledger_projections::Credential;
+use keyledger_proofs::{
+    details::Credential,
+    encoding::{base64url, from_base64url},
+};
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 use webauthn_rs_core::{internals::AuthenticatorData, proto::Authentication};
@@ -19,10 +22,7 @@ use super::{
     enrollment::{FLAGS, HAS_EXTENSIONS},
     public_key::PublicKey,
 };
-use crate::{
-    encoding::{base64url, from_base64url},
-    error::Result,
-};
+use crate::error::Result;
 
 const HAS_CREDENTIAL: u8 = 0x40;
 

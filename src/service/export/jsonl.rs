@@ -4,15 +4,23 @@ use std::io::Write;
 
 use keyledger_aggregates::CustomerId;
 use keyledger_projections::{CustomerRecord, StaffRecord};
+use keyledger_proofs::{
+    chain::Chain,
+    checkpoint::Checkpoint,
+    encoding::hex_hash,
+    error::Damage,
+    event::canonical,
+    export::format::{End, FORMAT, Gap, Header, Leaf, Proof, Since, Statement, VERSION},
+    parts::DetailsCheck,
+    progress::Observer,
+    tree::{self, Node},
+};
 use serde::Serialize;
 
+use super::ExportPlan;
 use crate::{
-    audit::DetailsCheck,
-    encoding::hex_hash,
-    error::{Damage, Doing, Error, Result},
-    export::format::{End, FORMAT, Gap, Header, Leaf, Proof, Since, Statement, VERSION},
-    store::{Chain, Observer, Pages, Scanned, Store, Stream, VANISHED, canonical},
-    tree::{self, Checkpoint, Node},
+    error::{Doing, Error, Result},
+    store::{Store, Stream, VANISHED, Walk, Walked},
 };
 
 const WRITE: &str = "write the export";
@@ -33,12 +41,10 @@ struct Writer<'a, W> {
     bare_leaves: u64,
 }
 
-/// Gives the number of events. With `skips_damage`, a damaged stream goes to the observer, and the file is partial.
+/// Gives the number of events.
 pub async fn write_jsonl(
     store: &Store,
-    customer: Option<CustomerId>,
-    since: Option<&Checkpoint>,
-    skips_damage: bool,
+    &ExportPlan { customer, ref since, skips_damage }: &ExportPlan,
     out: impl Write + Send,
     observer: &mut impl Observer,
 ) -> Result<u64> {
@@ -59,11 +65,11 @@ pub async fn write_jsonl(
         damage: None,
         bare_leaves: 0,
     };
-    writer.header(customer, since).await?;
+    writer.header(customer, since.as_ref()).await?;
 
-    writer.streams(view.pages(Stream::<CustomerRecord>::KIND), observer).await?;
+    writer.streams(view.walk(Stream::<CustomerRecord>::KIND), observer).await?;
     if customer.is_none() {
-        writer.streams(view.pages(Stream::<StaffRecord>::KIND), observer).await?;
+        writer.streams(view.walk(Stream::<StaffRecord>::KIND), observer).await?;
     }
     if skips_damage {
         for (kind, id) in view.vanished_streams().await? {
@@ -98,8 +104,8 @@ impl<W: Write> Writer<'_, W> {
         writeln!(self.out, "{line}").doing(WRITE)
     }
 
-    async fn streams(&mut self, mut pages: Pages, observer: &mut impl Observer) -> Result<()> {
-        while let Some(page) = pages.next(observer).await? {
+    async fn streams(&mut self, mut walk: Walk, observer: &mut impl Observer) -> Result<()> {
+        while let Some(page) = walk.next(observer).await? {
             let proofs =
                 if self.with_proofs { self.store.prove(&self.checkpoint, &page).await? } else { vec![] };
             for (n, row) in page.iter().enumerate() {
@@ -140,8 +146,9 @@ impl<W: Write> Writer<'_, W> {
         Ok(())
     }
 
-    fn event(&mut self, row: &Scanned, proof: Option<&Vec<Node>>) -> Result<()> {
-        let (event, committed) = (&row.record.event, self.chain.authenticate(&self.store.keys, &row.record)?);
+    fn event(&mut self, row: &Walked, proof: Option<&Vec<Node>>) -> Result<()> {
+        let (event, committed) =
+            (&row.record.event, row.record.authenticate(&mut self.chain, &self.store.keys)?);
         self.details.see(event, row.record.details.flaw(&committed))?;
         if let Some((position, leaf)) = row.leaf {
             if leaf != tree::leaf(&self.chain.head) {
@@ -161,7 +168,7 @@ impl<W: Write> Writer<'_, W> {
     }
 
     /// The event and its details go out as the very bytes that were hashed.
-    fn entry(&mut self, row: &Scanned, position: u64, proof: Option<&Vec<Node>>) -> std::io::Result<()> {
+    fn entry(&mut self, row: &Walked, position: u64, proof: Option<&Vec<Node>>) -> std::io::Result<()> {
         let (hash, event, details) =
             (hex_hash(&self.chain.head), row.record.event.to_json(), &row.record.details);
         write!(self.out, r#"{{"entry":{{"position":{position},"hash":"{hash}","event":{event}"#)?;

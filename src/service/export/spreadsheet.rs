@@ -2,17 +2,18 @@
 
 use std::io::Write;
 
-use keyledger_aggregates::CustomerId;
-use keyledger_projections::{CustomerRecord, Entry, Identity, Projection, StaffRecord};
+use keyledger_projections::{CustomerRecord, Entry, Projection, StaffRecord};
+use keyledger_proofs::{
+    details::Identity, encoding::hex_hash, error::Damage, parts::DetailsCheck, progress::Observer,
+};
 use unicode_normalization::UnicodeNormalization;
 use uuid::Uuid;
 
+use super::ExportPlan;
 use crate::{
-    audit::DetailsCheck,
-    encoding::hex_hash,
-    error::{Damage, Doing, Error, Result},
+    error::{Doing, Error, Result},
     keys::KeyRing,
-    store::{Observer, Scanned, Store, Stream, VANISHED, View},
+    store::{Store, Stream, VANISHED, View, Walked},
 };
 
 const WRITE: &str = "write the export";
@@ -36,8 +37,7 @@ const MONTHS: &str = "january february march april may june july august septembe
 /// Gives the number of events. With `skips_damage`, a damaged stream ends in a row that says so.
 pub async fn write_csv(
     store: &Store,
-    customer: Option<CustomerId>,
-    skips_damage: bool,
+    &ExportPlan { customer, skips_damage, .. }: &ExportPlan,
     mut out: impl Write,
     observer: &mut impl Observer,
 ) -> Result<u64> {
@@ -82,8 +82,8 @@ impl<W: Write> Sheet<'_, W> {
             details: DetailsCheck::default(),
             handle: String::new(),
         };
-        let (mut pages, mut current) = (view.pages(Stream::<P>::KIND), Some(begin()));
-        while let Some(page) = pages.next(observer).await? {
+        let (mut walk, mut current) = (view.walk(Stream::<P>::KIND), Some(begin()));
+        while let Some(page) = walk.next(observer).await? {
             for row in &page {
                 match current.as_mut().map_or(Ok(()), |following| self.event(following, row)) {
                     Err(Error::Damaged(damage)) if self.skips_damage => {
@@ -100,7 +100,7 @@ impl<W: Write> Sheet<'_, W> {
         Ok(())
     }
 
-    fn event<P: Projection>(&mut self, following: &mut Following<P>, row: &Scanned) -> Result<()> {
+    fn event<P: Projection>(&mut self, following: &mut Following<P>, row: &Walked) -> Result<()> {
         let Following { stream, details, handle } = following;
         let (event, followed) = (&row.record.event, stream.follow(self.keys, &row.record)?);
         details.see(event, followed.flaw)?;

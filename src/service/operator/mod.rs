@@ -1,101 +1,58 @@
-//! What the command line and housekeeping may do. None of it lets anyone into an account.
+//! What the command line may do. None of it lets anyone into an account.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `customers` | Finding, replaying, closing and erasing an account |
+//! | `staff` | API tokens and the console's staff |
+//! | `proofs` | Checkpoints, exports and verifying the database |
+//! | `upkeep` | Rebuilding, backups and copies |
+//! | `rotation` | Replacing the secret |
 
-use keyledger_aggregates::{
-    CustomerId, Name, SessionId, StaffId,
-    customer::{self, Actor},
-    staff::{self, Role},
+mod customers;
+mod proofs;
+mod rotation;
+mod staff;
+mod upkeep;
+
+pub use self::{
+    customers::command,
+    proofs::ExportFormat,
+    staff::{Group, members},
 };
-use keyledger_projections::{CustomerRecord, StaffRecord, Supplied, Verifier};
-use uuid::Uuid;
-
-use super::replay::no_customer;
 use crate::{
-    error::{Error, Result},
-    keys::{
-        Purpose,
-        token::{Token, TokenKind, TokenSecret},
-    },
-    store::{Change, Store, Stream},
-    typed::{TypedHandle, trim},
+    clock::Clock,
+    error::Result,
+    settings::Storage,
+    store::{Mode, Place, Store},
 };
 
-pub async fn create_token(store: &Store, role: Role, name: Name) -> Result<Token> {
-    begin_staff_stream(store, TokenKind::Api, staff::Action::CreateToken(role), name).await
+/// An open ledger, in an operator's hands.
+pub struct Operator {
+    store: Store,
+    place: Place,
 }
 
-pub async fn invite(store: &Store, role: Role, name: Name) -> Result<Token> {
-    begin_staff_stream(store, TokenKind::Invitation, staff::Action::Invite(role), name).await
-}
-
-async fn begin_staff_stream(
-    store: &Store,
-    kind: TokenKind,
-    action: staff::Action,
-    name: Name,
-) -> Result<Token> {
-    let token = Token { kind, stream: Uuid::new_v4(), session: SessionId(0), secret: TokenSecret::random() };
-    let verifier = Some(Verifier::Token(store.keys.mac(Purpose::Tokens, &[token.expose().as_bytes()])));
-    let change = Change {
-        details: Supplied { name: Some(name), verifier, ..Supplied::default() },
-        ..Change::default()
-    };
-    let command = staff::Command { at: store.now(), action };
-    store.execute(&Stream::<StaffRecord>::empty(token.stream), command, &change).await.map(|_| token)
-}
-
-/// Every member of staff and API token there has been, by name.
-pub async fn staff(store: &Store) -> Result<Vec<Stream<StaffRecord>>> {
-    let mut all: Vec<Stream<StaffRecord>> = vec![];
-    for StaffId(id) in store.staff_ids().await? {
-        all.push(store.load(id).await?);
+impl Operator {
+    pub async fn open(storage: &Storage) -> Result<Self> {
+        Self::at(storage.place()?, Mode::Existing).await
     }
-    all.sort_by_cached_key(|stream| stream.record.name.as_ref().map(|name| name.as_str().to_lowercase()));
-    Ok(all)
-}
 
-pub async fn revoke(store: &Store, stream: &Stream<StaffRecord>) -> Result<()> {
-    let command = staff::Command { at: store.now(), action: staff::Action::Revoke };
-    store.execute(stream, command, &Change::default()).await.map(drop)
-}
+    /// For a command that may be the first ever run.
+    pub async fn open_or_create(storage: &Storage) -> Result<Self> {
+        Self::at(storage.place()?, Mode::Create).await
+    }
 
-pub async fn command(store: &Store, id: CustomerId, by: Actor, action: customer::Action) -> Result<()> {
-    let stream = store.load::<CustomerRecord>(id.0).await?;
-    if !stream.exists() {
-        return Err(no_customer(id));
+    /// Gives false if it made only the schema, since the ledger that belongs here is elsewhere.
+    pub async fn migrate(storage: &Storage) -> Result<bool> {
+        Store::migrate(&storage.place()?).await
     }
-    store
-        .execute(&stream, customer::Command { at: store.now(), by, action }, &Change::default())
-        .await
-        .map(drop)
-}
 
-/// An id, or a handle: of the open account that has it, or else of the one closed account that had it.
-/// With it come the other accounts that have had the handle.
-pub async fn find_customer(store: &Store, text: &str) -> Result<(CustomerId, Vec<CustomerId>)> {
-    if let Ok(id @ CustomerId(stream)) = trim(text).parse()
-        && store.load::<CustomerRecord>(stream).await?.exists()
-    {
-        return Ok((id, vec![]));
+    async fn at(place: Place, mode: Mode) -> Result<Self> {
+        Ok(Self { store: Store::open(&place, mode, Clock::system()).await?, place })
     }
-    let typed = TypedHandle::read(text).map_err(|cause| Error::invalid("a handle", cause))?;
-    let (mut handle, mut ever) = (typed.exact(), vec![]);
-    for spelling in typed.spellings() {
-        ever = store.ever_called(spelling).await?;
-        if !ever.is_empty() {
-            handle = spelling;
-            break;
-        }
-    }
-    match (store.find_by_handle(handle).await?, &ever[..]) {
-        (Some(open), _) => Ok((CustomerId(open.id), ever.into_iter().filter(|id| id.0 != open.id).collect())),
-        (None, []) => Err(Error::NotFound(format!("no customer has the id or handle {:?}", handle.as_str()))),
-        (None, [only]) => Ok((*only, vec![])),
-        (None, several) => {
-            let ids: Vec<_> = several.iter().map(CustomerId::to_string).collect();
-            Err(Error::Failed(format!(
-                "several closed accounts had that handle; give one of their ids: {}",
-                ids.join(", ")
-            )))
-        }
+
+    /// Lets SQLite fold its WAL back into the file.
+    pub async fn close(self) {
+        self.store.close().await;
     }
 }

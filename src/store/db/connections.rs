@@ -12,12 +12,12 @@ use sqlx::{Connection, Database, Pool, pool::PoolConnection};
 pub const TRUST_IDLE_FOR: Duration = Duration::from_secs(1);
 const PING_WITHIN: Duration = Duration::from_millis(500);
 
-pub struct Lender<D: Database> {
+pub struct Connections<D: Database> {
     pub pool: Pool<D>,
     at_hand: Mutex<Vec<(PoolConnection<D>, Instant)>>,
 }
 
-impl<D: Database> Lender<D> {
+impl<D: Database> Connections<D> {
     pub fn new(pool: Pool<D>) -> Arc<Self> {
         Arc::new(Self { pool, at_hand: Mutex::default() })
     }

@@ -62,8 +62,8 @@ impl Db {
              INSERT INTO schema_versions VALUES ({version});"
         );
         match &self.backend {
-            Backend::Postgres(lender) => {
-                let mut transaction = lender.pool.begin().await?;
+            Backend::Postgres(connections) => {
+                let mut transaction = connections.pool.begin().await?;
                 transaction
                     .execute(format!("SET LOCAL lock_timeout = 0; {claim}{postgres}").as_str())
                     .await?;

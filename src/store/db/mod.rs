@@ -18,7 +18,7 @@ use std::{fmt, path::PathBuf, sync::Arc, time::Duration};
 use sqlx::{Database, FromRow, PgPool, Postgres, Transaction, pool::PoolConnection, postgres::PgRow};
 use sqlx_sqlite::{Sqlite, SqliteRow};
 
-use self::{breaker::Breaker, connections::Lender};
+use self::{breaker::Breaker, connections::Connections};
 use crate::error::{Conflict, Error, Result};
 pub use bulk::{Bulk, Fields};
 pub use rows::{Columns, Op, Type, Value, Verb, Write};
@@ -57,16 +57,16 @@ pub struct Db {
 
 #[derive(Clone)]
 enum Backend {
-    Postgres(Arc<Lender<Postgres>>),
+    Postgres(Arc<Connections<Postgres>>),
     /// SQLite has one writer at a time, so writes queue here and not on its file lock.
     Sqlite {
-        readers: Arc<Lender<Sqlite>>,
-        writer: Arc<Lender<Sqlite>>,
+        readers: Arc<Connections<Sqlite>>,
+        writer: Arc<Connections<Sqlite>>,
     },
 }
 
 /// Reads as things are now, or as they were at one moment.
-pub enum Reader {
+pub enum Querier {
     Live(Db),
     Postgres(Transaction<'static, Postgres>),
     Sqlite(Transaction<'static, Sqlite>),
@@ -89,7 +89,7 @@ impl Db {
     pub async fn connect(location: &Location, patience: Duration) -> Result<Self> {
         let backend = match location {
             Location::Postgres(url) => {
-                Backend::Postgres(Lender::new(postgres::connect(url, patience).await?))
+                Backend::Postgres(Connections::new(postgres::connect(url, patience).await?))
             }
             Location::Sqlite(path) => sqlite::connect(path, patience).await?,
         };
@@ -134,7 +134,7 @@ impl Db {
     }
 
     pub fn postgres(&self) -> Option<&PgPool> {
-        if let Backend::Postgres(lender) = &self.backend { Some(&lender.pool) } else { None }
+        if let Backend::Postgres(connections) = &self.backend { Some(&connections.pool) } else { None }
     }
 
     pub fn patience(&self) -> Duration {
@@ -184,11 +184,11 @@ impl Db {
     }
 
     /// SQLite's one writer may be busy while all is well, so only PostgreSQL has a breaker.
-    async fn acquire<D: Database>(&self, lender: &Lender<D>) -> Result<PoolConnection<D>> {
-        if let Some(connection) = lender.take().await {
+    async fn acquire<D: Database>(&self, connections: &Connections<D>) -> Result<PoolConnection<D>> {
+        if let Some(connection) = connections.take().await {
             return Ok(connection);
         }
-        let pool = &lender.pool;
+        let pool = &connections.pool;
         match self.backend {
             Backend::Postgres(_) => {
                 self.breaker.acquire(pool, (self.patience / 2).min(postgres::CONNECT_WITHIN)).await
@@ -199,17 +199,17 @@ impl Db {
         }
     }
 
-    pub fn live(&self) -> Reader {
-        Reader::Live(self.clone())
+    pub fn live(&self) -> Querier {
+        Querier::Live(self.clone())
     }
 
     /// Sees nothing that commits later, and holds up no writer.
-    pub async fn frozen(&self) -> Result<Reader> {
+    pub async fn frozen(&self) -> Result<Querier> {
         Ok(match &self.backend {
-            Backend::Postgres(lender) => {
-                Reader::Postgres(lender.pool.begin_with(postgres::BEGIN_FROZEN).await?)
+            Backend::Postgres(connections) => {
+                Querier::Postgres(connections.pool.begin_with(postgres::BEGIN_FROZEN).await?)
             }
-            Backend::Sqlite { readers, .. } => Reader::Sqlite(readers.pool.begin().await?),
+            Backend::Sqlite { readers, .. } => Querier::Sqlite(readers.pool.begin().await?),
         })
     }
 
@@ -222,7 +222,7 @@ impl Db {
     }
 }
 
-impl Reader {
+impl Querier {
     pub async fn all<T: Row>(&mut self, sql: &str, params: &[Value]) -> Result<Vec<T>> {
         match self {
             Self::Live(db) => db.all(sql, params).await,
@@ -261,13 +261,13 @@ pub fn timed_out() -> Error {
 
 /// A connection that hung or failed may lead to a dead or demoted server, so it is not used again.
 fn release<D: Database, T>(
-    lender: &Lender<D>,
+    connections: &Connections<D>,
     connection: PoolConnection<D>,
     outcome: Result<sqlx::Result<T>, tokio::time::error::Elapsed>,
 ) -> Result<T> {
     let outcome = outcome.map_err(|_| timed_out()).and_then(|result| Ok(result?));
     match outcome {
-        Ok(_) => lender.give_back(connection),
+        Ok(_) => connections.give_back(connection),
         Err(Error::Database(_)) => drop(connection.detach()),
         // Back to the pool, which sends the rollback that may be waiting.
         Err(_) => {}

@@ -15,7 +15,7 @@ use sqlx_sqlite::{
 };
 
 use super::{
-    Backend, Columns, Lender, Op, Row, Type, Value, Verb,
+    Backend, Columns, Connections, Op, Row, Type, Value, Verb,
     rows::{Step, names},
 };
 use crate::error::{Doing, Error, Result};
@@ -57,8 +57,8 @@ pub async fn connect(path: &Path, patience: Duration) -> Result<Backend> {
         }
     };
     Ok(Backend::Sqlite {
-        readers: Lender::new(pool(READERS).connect_lazy_with(options.pragma("query_only", "ON"))),
-        writer: Lender::new(writer),
+        readers: Connections::new(pool(READERS).connect_lazy_with(options.pragma("query_only", "ON"))),
+        writer: Connections::new(writer),
     })
 }
 

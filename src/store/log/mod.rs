@@ -7,6 +7,7 @@
 //! | `feed` | Events in the tree's order, from a cursor |
 //! | `webhook_lease` | How far webhooks have come, and which node sends them |
 
+pub(super) mod feed;
 pub(super) mod sequencer;
 pub(super) mod tree;
 pub(super) mod webhook_lease;

@@ -5,6 +5,11 @@
 
 use std::{collections::HashMap, time::Duration};
 
+use keyledger_proofs::{
+    event::StoredEvent,
+    tree::{self, Frontier},
+};
+
 use super::tree::head_row;
 use crate::{
     error::{Conflict, Error, Result},
@@ -12,11 +17,9 @@ use crate::{
     store::{
         Store,
         db::{Write, row},
-        read::history::EVENT,
-        record::StoredEvent,
+        read::history::{EVENT, stored_event},
         tables,
     },
-    tree::{self, Frontier},
 };
 
 const COMMANDS_AT_ONCE: usize = 1000;
@@ -24,11 +27,11 @@ const ATTEMPTS: u64 = 30;
 
 /// A row's key in the queue: time, stream and first sequence. A stream's times never fall, so this
 /// order keeps each stream's own.
-type Place = (i64, String, i64);
+type QueueKey = (i64, String, i64);
 
 /// The events of one command, which are sealed together.
 struct Queued {
-    place: Place,
+    key: QueueKey,
     last: u64,
     sealed_before: u64,
     events: Vec<(StoredEvent, String)>,
@@ -54,7 +57,7 @@ impl Store {
             }
             (passed_over, attempts) = (passed_over + damaged, 0);
             match (queued.len(), queued.pop()) {
-                (COMMANDS_AT_ONCE, Some(last)) => after = last.place,
+                (COMMANDS_AT_ONCE, Some(last)) => after = last.key,
                 _ => return Ok(passed_over),
             }
         }
@@ -65,7 +68,7 @@ impl Store {
         Ok(self.db.one("SELECT at FROM log_queue ORDER BY at LIMIT 1", &[]).await?.map(|(at,)| at))
     }
 
-    async fn queued(&self, (at, stream, first): &Place) -> Result<Vec<Queued>> {
+    async fn queued(&self, (at, stream, first): &QueueKey) -> Result<Vec<Queued>> {
         let sql = format!(
             "SELECT q.at, q.first_sequence, q.last_sequence,
                 (SELECT coalesce(max(l.sequence), 0) FROM log l WHERE l.stream_id = q.stream_id), e.mac, {EVENT}
@@ -79,12 +82,12 @@ impl Store {
             self.db.all(&sql, &row![*at, stream.as_str(), *first]).await?;
         let mut queued: Vec<Queued> = vec![];
         for (at, first, last, sealed_before, mac, a, b, c, d, e, f, g) in rows {
-            let event = StoredEvent::from((a, b, c, d, e, f, g));
-            let place = (at, event.stream.clone(), first);
+            let event = stored_event((a, b, c, d, e, f, g));
+            let key = (at, event.stream.clone(), first);
             match queued.last_mut() {
-                Some(command) if command.place == place => command.events.push((event, mac)),
+                Some(command) if command.key == key => command.events.push((event, mac)),
                 _ => queued.push(Queued {
-                    place,
+                    key,
                     last: last as u64,
                     sealed_before: sealed_before as u64,
                     events: vec![(event, mac)],
@@ -97,7 +100,7 @@ impl Store {
     /// A damaged command holds up its own stream, and no other.
     fn append(&self, mut head: Frontier, queued: &[Queued]) -> Result<(Write, usize)> {
         let (mut write, mut damaged, mut sealed) = (Write::default(), 0, HashMap::new());
-        for Queued { place: (at, stream, first), last, sealed_before, events } in queued {
+        for Queued { key: (at, stream, first), last, sealed_before, events } in queued {
             let sealed = sealed.entry(stream).or_insert(*sealed_before);
             let hashes: Vec<_> = events.iter().map(|(event, _)| event.hash()).collect();
             let genuine = events

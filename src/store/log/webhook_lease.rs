@@ -3,8 +3,10 @@
 //! Its holder counts `beat` up to show that it lives. Others watch the count by their own clocks, so
 //! it does not matter how far the nodes' times differ.
 
+use keyledger_proofs::error::Damage;
+
 use crate::{
-    error::{Damage, Result},
+    error::Result,
     store::{Cursor, Store, db::row},
 };
 

@@ -8,16 +8,21 @@ use cqrs_es::{
     persist::{PersistedEventRepository, SerializedEvent},
 };
 use keyledger_aggregates::{Customer, Staff};
+use keyledger_proofs::{
+    chain::Chain,
+    error::Damage,
+    event::{StoredEvent, canonical},
+    parts::Parts,
+};
 use postgres_es::PostgresEventRepository;
 use uuid::Uuid;
 
 use crate::{
     error::{Error, Result},
-    keys::Purpose,
+    keys::{KeyRing, Purpose},
     store::{
         Store,
         db::{row, timed_out},
-        record::{Parts, Record, StoredEvent, canonical},
     },
 };
 
@@ -27,31 +32,48 @@ pub(in crate::store) const EVENT: &str =
     CAST(e.payload AS text), CAST(e.metadata AS text)";
 pub(in crate::store) type EventRow = (String, String, i64, String, String, String, String);
 
-impl From<EventRow> for StoredEvent {
-    fn from((kind, stream, sequence, event_type, version, payload, metadata): EventRow) -> Self {
-        Self { kind, stream, sequence: sequence as u64, event_type, version, payload, metadata }
+/// An event with what is stored beside it.
+#[derive(Clone, Debug)]
+pub struct EventRecord {
+    pub event: StoredEvent,
+    pub mac: String,
+    pub details: Parts,
+}
+
+impl EventRecord {
+    /// Takes it as the chain's next event. From the database, it must also carry our MAC.
+    pub fn authenticate(&self, chain: &mut Chain, keys: &KeyRing) -> Result<Parts, Damage> {
+        let committed = chain.follow(&self.event)?;
+        if !keys.verify_with_any(Purpose::Events, &[&chain.head], &self.mac) {
+            return Err(self
+                .event
+                .damage("its MAC is wrong: the event was changed, or not written by keyledger"));
+        }
+        Ok(committed)
     }
 }
 
-impl TryFrom<SerializedEvent> for StoredEvent {
-    type Error = Error;
+pub(in crate::store) fn stored_event(
+    (kind, stream, sequence, event_type, version, payload, metadata): EventRow,
+) -> StoredEvent {
+    StoredEvent { kind, stream, sequence: sequence as u64, event_type, version, payload, metadata }
+}
 
-    fn try_from(event: SerializedEvent) -> Result<Self> {
-        Ok(Self {
-            payload: canonical(&event.payload)?,
-            metadata: canonical(&event.metadata)?,
-            kind: event.aggregate_type,
-            stream: event.aggregate_id,
-            sequence: event.sequence as u64,
-            event_type: event.event_type,
-            version: event.event_version,
-        })
-    }
+fn from_postgres_es(event: SerializedEvent) -> Result<StoredEvent> {
+    Ok(StoredEvent {
+        payload: canonical(&event.payload)?,
+        metadata: canonical(&event.metadata)?,
+        kind: event.aggregate_type,
+        stream: event.aggregate_id,
+        sequence: event.sequence as u64,
+        event_type: event.event_type,
+        version: event.event_version,
+    })
 }
 
 impl Store {
     /// Unchecked: pass each to [`super::Stream::follow`].
-    pub async fn history(&self, kind: &str, id: Uuid) -> Result<Vec<Record>> {
+    pub async fn history(&self, kind: &str, id: Uuid) -> Result<Vec<EventRecord>> {
         // This read fixes the moment. Events never change, so the second can only find later ones too.
         let sql = "SELECT e.sequence, e.mac, d.identity, d.verifier, d.context FROM events e
             LEFT JOIN details d ON d.stream_id = e.aggregate_id AND d.sequence = e.sequence
@@ -65,7 +87,7 @@ impl Store {
         };
         let mut beside: HashMap<i64, _> = rows.into_iter().map(beside).collect();
         let join = |event: StoredEvent| {
-            beside.remove(&(event.sequence as i64)).map(|(mac, details)| Record { event, mac, details })
+            beside.remove(&(event.sequence as i64)).map(|(mac, details)| EventRecord { event, mac, details })
         };
         let history: Vec<_> = self.events(kind, id).await?.into_iter().filter_map(join).collect();
 
@@ -93,7 +115,7 @@ impl Store {
                 .all::<EventRow>(&sql, &row![kind, id])
                 .await?
                 .into_iter()
-                .map(Into::into)
+                .map(stored_event)
                 .collect());
         };
         let (repository, id) = (PostgresEventRepository::new(pool.clone()), id.to_string());
@@ -108,7 +130,7 @@ impl Store {
         events
             .map_err(|error| Error::Database(error.to_string()))?
             .into_iter()
-            .map(TryInto::try_into)
+            .map(from_postgres_es)
             .collect()
     }
 }

@@ -2,41 +2,13 @@
 
 use jiff::Timestamp;
 use keyledger_aggregates::{CustomerId, Handle, Staff, StaffId};
-use serde::Serialize;
-use utoipa::ToSchema;
+use keyledger_projections::{CustomerSummary, RecordedRead, TimelineEntry};
 
 use crate::{
     clock::from_millis,
     error::Result,
     store::{Store, db::row, write::projections::search_key},
 };
-
-#[derive(Clone, Debug, Serialize, ToSchema)]
-#[schema(as = CustomerSummary)]
-pub struct Listed {
-    #[schema(format = "uuid")]
-    pub id: String,
-    pub handle: String,
-    #[schema(value_type = keyledger_aggregates::customer::Status)]
-    pub status: String,
-}
-
-#[derive(Clone, Debug, Serialize, ToSchema)]
-pub struct TimelineEntry {
-    pub sequence: u64,
-    #[serde(rename = "type")]
-    pub event_type: String,
-    #[schema(value_type = String, format = DateTime)]
-    pub at: Timestamp,
-    pub summary: String,
-}
-
-/// One read of a customer, by a member of staff or a token.
-pub struct Read {
-    pub by: StaffId,
-    pub at: Timestamp,
-    pub what: String,
-}
 
 impl Store {
     /// Customers whose handle begins so, in the handles' order, from after the customer `after`.
@@ -45,7 +17,7 @@ impl Store {
         prefix: Option<&Handle>,
         after: Option<CustomerId>,
         limit: u64,
-    ) -> Result<Vec<Listed>> {
+    ) -> Result<Vec<CustomerSummary>> {
         let prefix = prefix.map(search_key).unwrap_or_default();
         let mut from = (prefix.clone(), String::new());
         if let Some(after) = after {
@@ -55,7 +27,7 @@ impl Store {
         let sql = "SELECT stream_id, handle, status FROM directory
             WHERE (search_key, stream_id) > ($1, $2) AND search_key < $3 ORDER BY search_key, stream_id LIMIT $4";
         let rows = self.db.all(sql, &row![from.0, from.1, format!("{prefix}{}", char::MAX), limit]).await?;
-        Ok(rows.into_iter().map(|(id, handle, status)| Listed { id, handle, status }).collect())
+        Ok(rows.into_iter().map(|(id, handle, status)| CustomerSummary { id, handle, status }).collect())
     }
 
     /// Closed accounts among them: they have freed the handle, but are still known by it.
@@ -92,9 +64,9 @@ impl Store {
     }
 
     /// Newest first.
-    pub async fn reads_of(&self, customer: CustomerId, limit: u64) -> Result<Vec<Read>> {
+    pub async fn reads_of(&self, customer: CustomerId, limit: u64) -> Result<Vec<RecordedRead>> {
         let sql = "SELECT stream_id, at, what FROM reads WHERE customer_id = $1 ORDER BY at DESC LIMIT $2";
-        let read = |(by, at, what): (String, _, _)| Read {
+        let read = |(by, at, what): (String, _, _)| RecordedRead {
             by: by.parse().unwrap_or_default(),
             at: from_millis(at),
             what,

@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Duration};
 
 use super::stream::snapshot_columns;
 use crate::store::{
-    batching::{Batches, Job, Pace},
+    batching::{Batcher, Job, Pace},
     db::{Columns, Db, Row, Type, Value},
 };
 
@@ -16,10 +16,10 @@ const QUEUE: usize = 4096;
 
 type Int = Option<i64>;
 type Text = Option<String>;
-pub type LookUp<T> = Batches<Vec<Value>, T>;
+pub type LookUp<T> = Batcher<Vec<Value>, T>;
 
 /// Each row ends with its stream's snapshot, and is all nulls where nothing was found.
-pub struct Finder {
+pub struct LookUps {
     /// By kind, stream and session id: when it opened, by which passkey, its expiry, last use and MAC.
     pub sessions: LookUp<SessionRow>,
     /// By kind and claimed value: the stream's id.
@@ -30,7 +30,7 @@ pub struct Finder {
 type SessionRow = (Int, Text, Int, Int, Text, Int, Text, Text, bool);
 pub type ClaimRow = (Text, Int, Text, Text, bool);
 
-impl Finder {
+impl LookUps {
     pub fn start(db: &Db) -> Self {
         const SESSION: Columns = &[("kind", Type::Text), ("stream", Type::Text), ("id", Type::Int)];
         const CLAIM: Columns = &[("kind", Type::Text), ("claim", Type::Bytes)];
@@ -57,7 +57,7 @@ impl Finder {
 /// `sql` gives one row for each key, in their order.
 fn look_up<T: Row + 'static>(db: &Db, pace: Pace, columns: Columns, sql: String) -> LookUp<T> {
     let (db, sql) = (db.clone(), Arc::<str>::from(sql));
-    Batches::start(db.patience(), pace.on(&db), QUEUE, move |jobs: Vec<Job<Vec<Value>, T>>| {
+    Batcher::start(db.patience(), pace.on(&db), QUEUE, move |jobs: Vec<Job<Vec<Value>, T>>| {
         let (db, sql) = (db.clone(), sql.clone());
         async move {
             let keys: Vec<_> = jobs.iter().map(|job| job.question.as_slice()).collect();

@@ -2,17 +2,14 @@
 //! hashes lead to the stream's head, whose MAC is checked.
 
 use jiff::{SignedDuration, Timestamp};
-use keyledger_projections::{Context, EventOf, Projection};
+use keyledger_projections::{EventOf, Projection};
+use keyledger_proofs::{details::Context, error::Damage, parts::Parts};
 
-use super::history::EVENT;
+use super::history::{EVENT, stored_event};
 use crate::{
     clock::later,
-    error::{Damage, Result},
-    store::{
-        Store, StoredSession, Stream,
-        db::row,
-        record::{Parts, StoredEvent},
-    },
+    error::Result,
+    store::{Store, StoredSession, Stream, db::row},
 };
 
 const FIRST_PAGE: u64 = 8;
@@ -76,7 +73,7 @@ impl Store {
                 );
             }
             for (context, a, b, c, d, e, f, g) in rows {
-                let stored = StoredEvent::from((a, b, c, d, e, f, g));
+                let stored = stored_event((a, b, c, d, e, f, g));
                 let committed = Parts { context: chain.retrace(&stored)?.context, ..Parts::default() };
                 let event = stored.parse()?;
                 if P::effects(&event, stored.sequence).at < since {

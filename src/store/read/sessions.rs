@@ -3,7 +3,8 @@
 
 use jiff::Timestamp;
 use keyledger_aggregates::{PasskeyId, SessionId, customer::Session};
-use keyledger_projections::{Context, CustomerRecord, Projection};
+use keyledger_projections::{CustomerRecord, Projection};
+use keyledger_proofs::{details::Context, parts::unsalted};
 use uuid::Uuid;
 
 use crate::{
@@ -16,7 +17,6 @@ use crate::{
     store::{
         Store, Stream,
         db::{Value, row},
-        record::unsalted,
     },
 };
 
@@ -77,7 +77,7 @@ impl Store {
     /// The session that a token belongs to, with its stream, in one round trip.
     pub async fn session<P: Projection>(&self, token: &Token) -> Result<Option<(StoredSession, Stream<P>)>> {
         let kind = Stream::<P>::KIND;
-        let found = self.finder.sessions.ask(row![kind, token.stream, token.session.0]).await?;
+        let found = self.lookups.sessions.ask(row![kind, token.stream, token.session.0]).await?;
         let (Some(opened), passkey, Some(expires), Some(seen), Some(mac), sequence, state, state_mac, stale) =
             found
         else {
@@ -133,7 +133,7 @@ impl Store {
     }
 
     /// Deletes up to `limit` each of the sessions and nonces that expired before then, and gives the larger count.
-    pub async fn sweep(&self, before: Timestamp, limit: u64) -> Result<u64> {
+    pub async fn delete_expired(&self, before: Timestamp, limit: u64) -> Result<u64> {
         let mut most = 0;
         for (table, key) in [("sessions", "stream_id, session_id"), ("spent", "expires_at, nonce")] {
             let sql = format!(

@@ -2,22 +2,22 @@
 
 use cqrs_es::Aggregate;
 use keyledger_aggregates::Handle;
-use keyledger_projections::{CustomerRecord, Details, Entry, EventOf, Projection};
+use keyledger_projections::{CustomerRecord, Entry, EventOf, Projection};
+use keyledger_proofs::{chain::Chain, details::Details, encoding::hex_hash, error::Damage, parts::Flaw};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
     ended_sessions::EndedSessions,
+    history::EventRecord,
     lookups::{ClaimRow, LookUp},
 };
 use crate::{
-    encoding::hex_hash,
-    error::{Damage, Doing, Result},
+    error::{Doing, Result},
     keys::{KeyRing, Purpose},
     store::{
         Store,
         db::{Type, Value, row},
-        record::{Chain, Flaw, Record},
         write::projections::{credential_claim, handle_claim},
     },
 };
@@ -71,8 +71,8 @@ impl<P: Projection> Stream<P> {
         self.chain.sequence > 0
     }
 
-    pub fn follow(&mut self, keys: &KeyRing, stored: &Record) -> Result<Followed<P>, Damage> {
-        let committed = self.chain.authenticate(keys, stored)?;
+    pub fn follow(&mut self, keys: &KeyRing, stored: &EventRecord) -> Result<Followed<P>, Damage> {
+        let committed = stored.authenticate(&mut self.chain, keys)?;
         let (event, (details, flaw)) = (stored.event.parse()?, stored.details.open(&committed));
         let entry = self.apply(&event, &details);
         Ok(Followed { event, details, entry, flaw })
@@ -133,7 +133,7 @@ impl Store {
     /// A claim only points the way, so the stream itself is asked whether it has the handle.
     pub async fn find_by_handle(&self, handle: &Handle) -> Result<Option<Stream<CustomerRecord>>> {
         let key = handle.key();
-        let found = self.find::<CustomerRecord>(&self.finder.handles, handle_claim(handle)).await?;
+        let found = self.find::<CustomerRecord>(&self.lookups.handles, handle_claim(handle)).await?;
         Ok(found.filter(|stream| stream.record.lookups().handle.is_some_and(|own| own.key() == key)))
     }
 
@@ -148,7 +148,8 @@ impl Store {
     }
 
     pub async fn find_by_credential<P: Projection>(&self, id: &str) -> Result<Option<Stream<P>>> {
-        let found = self.find::<P>(&self.finder.credentials, credential_claim(Stream::<P>::KIND, id)).await?;
+        let found =
+            self.find::<P>(&self.lookups.credentials, credential_claim(Stream::<P>::KIND, id)).await?;
         Ok(found.filter(|stream| stream.record.lookups().credentials.contains(&id)))
     }
 

@@ -6,8 +6,9 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use keyledger_proofs::text_file::read_small_file;
+
 use crate::{
-    encoding::read_small_file,
     error::{Doing, Error, Result},
     files,
 };

@@ -4,20 +4,19 @@ use std::time::Duration;
 
 use super::{data_folder::Remembered, place::moved};
 use crate::{
+    ANNOUNCEMENTS,
     clock::Clock,
     error::{Doing, Error, Result},
     files,
     keys::{KeyRing, SecretSource, WrappedKey},
     store::{
-        Finder, Location, Place, Store, StreamLocks, Writer,
+        GroupCommit, Location, LookUps, Place, Store, StreamLocks,
         db::{Db, Write, row},
         settings::{FINGERPRINT, INSTANCE, LOG_NAME, MOVED_TO, UNFINISHED_COPY},
         tables,
     },
 };
 
-/// The target of the log lines that no log level hides.
-pub const ANNOUNCEMENTS: &str = "keyledger::announcements";
 const QUICK: Duration = Duration::from_secs(4);
 pub(in crate::store) const PATIENT: Duration = Duration::from_secs(3600);
 
@@ -92,8 +91,8 @@ impl Store {
         let secret = secret.for_ledger(db.setting(FINGERPRINT).await?.as_deref())?;
         let keys = KeyRing::open(&secret, &stored_keys(&db).await?)?;
         let log_name = db.setting(LOG_NAME).await?.ok_or("it holds no ledger").doing("open the database")?;
-        let (finder, writer) = (Finder::start(&db), Writer::start(db.clone()));
-        Ok(Self { keys, log_name, finder, writer, locks: StreamLocks::new(), db, clock })
+        let (lookups, commits) = (LookUps::start(&db), GroupCommit::start(db.clone()));
+        Ok(Self { keys, log_name, lookups, commits, locks: StreamLocks::new(), db, clock })
     }
 
     /// Ties the data folder to this ledger.

@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
+use keyledger_proofs::{audit::Report, progress::Observer};
+
 use crate::{
     clock::Clock,
     error::{Error, Result},
     keys::{Purpose, SecretSource},
     store::{
-        Location, Observer, Report, Store,
+        Location, Store,
         db::{Db, Op, Value, Write, row},
         settings::{FINGERPRINT, INSTANCE, MOVED_TO, RP_ID, UNFINISHED_COPY, mac_name},
         setup::{data_folder::Postgres, open::PATIENT},
@@ -17,7 +19,7 @@ use crate::{
 
 const ROWS_AT_ONCE: usize = 2000;
 
-/// A PostgreSQL database that is claimed for a copy. Nothing opens it until that is whole.
+/// A PostgreSQL database that is reserved for a copy. Nothing opens it until that is whole.
 pub struct Target {
     db: Db,
     pub(in crate::store) address: String,
@@ -38,14 +40,14 @@ impl Store {
     }
 
     /// The database may be blank, or hold what `migrate` made, as long as nothing has used that.
-    pub async fn claim(&self, location: &Location) -> Result<Target> {
+    pub async fn reserve(&self, location: &Location) -> Result<Target> {
         self.require_sqlite("`copy` goes from SQLite to PostgreSQL, so leave --database-url out")?;
         let db = Db::connect(location, PATIENT).await?;
         db.migrate().await?;
-        let claim = "INSERT INTO settings SELECT $1, $2
+        let reserve = "INSERT INTO settings SELECT $1, $2
             WHERE NOT EXISTS (SELECT 1 FROM events) AND NOT EXISTS (SELECT 1 FROM settings WHERE name = $3)
             ON CONFLICT (name) DO UPDATE SET value = $2 WHERE settings.value <> $2";
-        if db.execute(claim, &row![FINGERPRINT, UNFINISHED_COPY, RP_ID]).await? == 0 {
+        if db.execute(reserve, &row![FINGERPRINT, UNFINISHED_COPY, RP_ID]).await? == 0 {
             return Err(Error::Failed("the target database is not empty; create a new one".into()));
         }
         db.execute("DELETE FROM settings WHERE name <> $1", &row![FINGERPRINT]).await?;

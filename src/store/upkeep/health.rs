@@ -27,12 +27,12 @@ impl Store {
                 "the keys are being replaced; if `rotate-secret` was interrupted, run it again".into(),
             ));
         }
-        if self.writer.is_failing() {
+        if self.commits.is_failing() {
             let noise: Vec<u8> = rand::random_iter().take(PROBE_BYTES / 2).collect();
             let mut write = Write::default();
             write.add(tables::PUT_SETTING, row!["write_probe", hex::encode(noise)]);
             self.db.commit(&[&write]).await?;
-            self.writer.has_recovered();
+            self.commits.has_recovered();
         }
         self.db.execute("UPDATE settings SET value = value WHERE 1 = 0", &[]).await.map(drop)
     }

@@ -4,18 +4,22 @@
 //! An event under a retired key is believed only if a later event or the Merkle tree vouches for it.
 //! So first the fence comes down, which stops every node's commits; then all that they wrote is sealed.
 
+use keyledger_proofs::{
+    error::Damage,
+    tree::{self, Question},
+};
+
 use crate::{
-    error::{Damage, Error, Result},
+    error::{Error, Result},
     keys::{KeyRing, Purpose, Secret},
     store::{
         Store,
         db::{Op, Value, Verb, Write, row},
         log::tree::head_row,
-        record::Record,
+        read::history::EventRecord,
         settings::{FINGERPRINT, HOME, put_signed},
         tables,
     },
-    tree::{self, Question},
 };
 
 impl Store {
@@ -94,8 +98,8 @@ impl Store {
     /// Takes streams' last events with their positions, and gives those that only a retired key vouches for.
     pub(in crate::store) async fn unvouched<'a>(
         &self,
-        lasts: impl Iterator<Item = (&'a Record, Option<u64>)>,
-    ) -> Result<Vec<(&'a Record, Damage)>> {
+        lasts: impl Iterator<Item = (&'a EventRecord, Option<u64>)>,
+    ) -> Result<Vec<(&'a EventRecord, Damage)>> {
         let retired: Vec<_> =
             lasts.filter(|(last, _)| self.keys.is_retired(Purpose::Events, &last.mac)).collect();
         if retired.is_empty() {
@@ -105,7 +109,7 @@ impl Store {
         let question = |position| Question::Inclusion { size: checkpoint.size, position };
         let questions: Vec<_> = retired.iter().filter_map(|(_, position)| position.map(question)).collect();
         let nodes = self.nodes(questions.into_iter()).await?;
-        let proved = |last: &Record, position| {
+        let proved = |last: &EventRecord, position| {
             question(position)
                 .answer(&nodes)
                 .is_ok_and(|proof| checkpoint.includes(position, tree::leaf(&last.event.hash()), &proof))

@@ -2,19 +2,20 @@
 
 use std::collections::HashMap;
 
-use super::{End, PAGE, Plan, Scanned};
+use keyledger_proofs::{parts::Parts, tree};
+
+use super::{End, PAGE, Plan, Walked};
 use crate::{
     error::Result,
     store::{
-        db::{Reader, Value, row},
-        record::{Parts, Record},
+        db::{Querier, Value, row},
+        read::history::{EventRecord, stored_event},
         tables,
     },
-    tree,
 };
 
 /// The stream and sequence after which a page begins.
-type Place = (String, u64);
+type After = (String, u64);
 
 type Text = Option<String>;
 type Int = Option<i64>;
@@ -37,17 +38,17 @@ type PageRow = (
     Int,
 );
 
-pub(super) fn start(plan: Plan) -> Place {
+pub(super) fn start(plan: Plan) -> After {
     (plan.only.map(|id| id.to_string()).unwrap_or_default(), 0)
 }
 
 /// Gives the place of the next page too, if there is one.
 pub(super) async fn page(
-    reader: &mut Reader,
+    querier: &mut Querier,
     plan: Plan,
-    (stream, sequence): Place,
-) -> Result<(Vec<Scanned>, Option<Place>)> {
-    let rows: Vec<PageRow> = reader.all(&page_sql(plan), &row![plan.kind, stream, sequence]).await?;
+    (stream, sequence): After,
+) -> Result<(Vec<Walked>, Option<After>)> {
+    let rows: Vec<PageRow> = querier.all(&page_sql(plan), &row![plan.kind, stream, sequence]).await?;
     let mut page: Vec<_> = rows.into_iter().map(|row| scanned(plan, row)).collect();
     // One row is read ahead, to tell whether the last stream goes on.
     let has_ahead = page.len() > PAGE;
@@ -55,13 +56,13 @@ pub(super) async fn page(
     let mut lasts: Vec<_> = streams.filter_map(<[_]>::last_mut).collect();
     lasts.truncate(lasts.len() - usize::from(has_ahead));
     let mut ends =
-        ends(reader, plan, lasts.iter().map(|last| last.record.event.stream.clone()).collect()).await?;
+        ends(querier, plan, lasts.iter().map(|last| last.record.event.stream.clone()).collect()).await?;
     for last in lasts {
         last.end = Some(Box::new(ends.remove(&last.record.event.stream).unwrap_or_default()));
     }
     page.truncate(PAGE);
     // A stream that has ended is left behind, though a live server may have added to it since.
-    let next = page.last().filter(|_| has_ahead).map(|Scanned { record, end, .. }| {
+    let next = page.last().filter(|_| has_ahead).map(|Walked { record, end, .. }| {
         (record.event.stream.clone(), if end.is_some() { u64::MAX } else { record.event.sequence })
     });
     Ok((page, next))
@@ -97,7 +98,7 @@ fn page_sql(plan: Plan) -> String {
         )
 }
 
-fn scanned(plan: Plan, row: PageRow) -> Scanned {
+fn scanned(plan: Plan, row: PageRow) -> Walked {
     let (
         stream,
         sequence,
@@ -116,42 +117,43 @@ fn scanned(plan: Plan, row: PageRow) -> Scanned {
         b,
         routine,
     ) = row;
-    let event = (plan.kind.to_owned(), stream, sequence, name, version, payload, metadata).into();
-    Scanned {
-        record: Record { event, mac, details: Parts { identity, verifier, context } },
+    let event = stored_event((plan.kind.to_owned(), stream, sequence, name, version, payload, metadata));
+    Walked {
+        record: EventRecord { event, mac, details: Parts { identity, verifier, context } },
         leaf: position.zip(hashes).map(|(position, hashes)| (position as u64, tree::stored_leaf(&hashes))),
         entry: at.map(|at| row![a, at, b].into_iter().chain(routine.map(Value::Int)).collect()),
         end: None,
     }
 }
 
-async fn ends(reader: &mut Reader, plan: Plan, streams: Vec<String>) -> Result<HashMap<String, End>> {
+async fn ends(querier: &mut Querier, plan: Plan, streams: Vec<String>) -> Result<HashMap<String, End>> {
     let (mut ends, streams) = (HashMap::<String, End>::new(), Value::Texts(streams));
     let sql =
         "SELECT e.aggregate_id, (SELECT coalesce(max(sequence), 0) FROM log WHERE stream_id = e.aggregate_id)
             FROM events e WHERE e.aggregate_type = $1 AND e.aggregate_id = ANY($2) AND e.sequence = 1";
-    for (stream, sealed_to) in reader.all::<(String, i64)>(sql, &[plan.kind.into(), streams.clone()]).await? {
+    for (stream, sealed_to) in querier.all::<(String, i64)>(sql, &[plan.kind.into(), streams.clone()]).await?
+    {
         ends.entry(stream).or_default().sealed_to = sealed_to as u64;
     }
     if plan.projections {
-        projections(reader, streams, &mut ends).await?;
+        projections(querier, streams, &mut ends).await?;
     }
     Ok(ends)
 }
 
-async fn projections(reader: &mut Reader, streams: Value, ends: &mut HashMap<String, End>) -> Result<()> {
+async fn projections(querier: &mut Querier, streams: Value, ends: &mut HashMap<String, End>) -> Result<()> {
     let (streams, of_streams) = ([streams], "WHERE stream_id = ANY($1)");
     let sql = format!("SELECT stream_id, first_sequence, last_sequence FROM log_queue {of_streams}");
-    for (stream, first, last) in reader.all::<(String, _, _)>(&sql, &streams).await? {
+    for (stream, first, last) in querier.all::<(String, _, _)>(&sql, &streams).await? {
         ends.entry(stream).or_default().add_queued(first, last);
     }
     let sql = format!("SELECT stream_id, sequence, state, mac FROM snapshots {of_streams}");
-    for (stream, sequence, state, mac) in reader.all::<(String, _, _, _)>(&sql, &streams).await? {
+    for (stream, sequence, state, mac) in querier.all::<(String, _, _, _)>(&sql, &streams).await? {
         ends.entry(stream).or_default().snapshot = Some((sequence, state, mac));
     }
     for op in [tables::CLAIM_HANDLE, tables::CLAIM_CREDENTIAL] {
         let sql = format!("SELECT stream_id, claim FROM {} {of_streams}", op.table);
-        for (stream, claim) in reader.all::<(String, Vec<u8>)>(&sql, &streams).await? {
+        for (stream, claim) in querier.all::<(String, Vec<u8>)>(&sql, &streams).await? {
             ends.entry(stream.clone()).or_default().lookups.push((op, row![claim, stream]));
         }
     }
@@ -159,7 +161,7 @@ async fn projections(reader: &mut Reader, streams: Value, ends: &mut HashMap<Str
         "SELECT stream_id, search_key, handle, status, signup_expires_at FROM directory {of_streams}"
     );
     for (stream, key, handle, status, expiry) in
-        reader.all::<(String, String, String, String, Int)>(&sql, &streams).await?
+        querier.all::<(String, String, String, String, Int)>(&sql, &streams).await?
     {
         ends.entry(stream.clone())
             .or_default()

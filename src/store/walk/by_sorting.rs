@@ -3,21 +3,21 @@
 
 use std::mem::{replace, take};
 
+use keyledger_proofs::{parts::Parts, tree};
 use tokio::task::spawn_blocking;
 use uuid::Uuid;
 
 use super::{
-    End, PAGE, Plan, Scanned,
+    End, PAGE, Plan, Walked,
     sorter::{Key, Run, Sorter},
 };
 use crate::{
     error::{Doing, Result},
     store::{
         db::{Bulk, Fields, row},
-        record::{Parts, Record},
+        read::history::{EventRecord, stored_event},
         tables,
     },
-    tree,
 };
 
 const RUN_MEMORY: usize = 24 << 20;
@@ -100,7 +100,7 @@ fn key(table: Table, fields: &mut Fields<'_>) -> Option<Key> {
 pub(super) fn regroup(
     sorter: Sorter,
     plan: Plan,
-    mut deliver: impl FnMut(Vec<Scanned>) -> bool,
+    mut deliver: impl FnMut(Vec<Walked>) -> bool,
 ) -> Result<()> {
     let (mut group, mut previous) = (Group { kind: plan.kind, ..Group::default() }, None);
     let merged = sorter.merge(|key @ (id, sequence, table), row| {
@@ -128,7 +128,7 @@ pub(super) fn regroup(
 #[derive(Default)]
 struct Group {
     kind: &'static str,
-    page: Vec<Scanned>,
+    page: Vec<Walked>,
     id: u128,
     stream: String,
     end: End,
@@ -142,11 +142,17 @@ impl Group {
             Table::Events => {
                 let [name, version, payload, metadata, mac] =
                     [(); 5].map(|()| fields.text().unwrap_or_default());
-                let event =
-                    (self.kind.to_owned(), stream.to_owned(), sequence, name, version, payload, metadata)
-                        .into();
-                let record = Record { event, mac, details: Parts::default() };
-                self.page.push(Scanned { record, leaf: None, entry: None, end: None });
+                let event = stored_event((
+                    self.kind.to_owned(),
+                    stream.to_owned(),
+                    sequence,
+                    name,
+                    version,
+                    payload,
+                    metadata,
+                ));
+                let record = EventRecord { event, mac, details: Parts::default() };
+                self.page.push(Walked { record, leaf: None, entry: None, end: None });
             }
             Table::Details => {
                 self.event(sequence)?.record.details =
@@ -175,17 +181,17 @@ impl Group {
     }
 
     /// The stream's last event so far.
-    fn last(&mut self) -> Option<&mut Scanned> {
+    fn last(&mut self) -> Option<&mut Walked> {
         self.page.last_mut().filter(|last| last.end.is_none())
     }
 
-    fn event(&mut self, sequence: i64) -> Option<&mut Scanned> {
+    fn event(&mut self, sequence: i64) -> Option<&mut Walked> {
         self.last().filter(|last| last.record.event.sequence == sequence as u64)
     }
 
     /// As in a join, a second row for one event brings the event again, which breaks its chain.
     fn repeat_event(&mut self, sequence: i64) {
-        let again = self.event(sequence).map(|event| Scanned {
+        let again = self.event(sequence).map(|event| Walked {
             record: event.record.clone(),
             leaf: event.leaf,
             entry: event.entry.clone(),

@@ -11,47 +11,28 @@ mod verify;
 
 use std::sync::Arc;
 
+use keyledger_proofs::{
+    checkpoint::Checkpoint, error::Damage, event::StoredEvent, parts::ERASED, tree::Node,
+};
 use tokio::sync::Mutex;
 use uuid::Uuid;
 
-pub use self::{read_ahead::Pages, verify::Report};
+pub use self::read_ahead::Walk;
 use super::{
     Store,
-    db::{Reader, Value, row},
-    record::{Record, StoredEvent},
+    db::{Querier, Value, row},
+    read::history::EventRecord,
     write::projections,
 };
-use crate::{
-    audit::ERASED,
-    error::{Conflict, Damage, Result},
-    tree::{Checkpoint, Node},
-};
+use crate::error::{Conflict, Result};
 
 pub const VANISHED: &str = "every event of the stream is gone";
 const PAGE: usize = 1000;
 const ATTEMPTS: usize = 20;
 
-/// Hears how long work is going, and of each damaged stream that it passes over.
-pub trait Observer: Send {
-    fn begin(&mut self, events: u64);
-    fn advance(&mut self, events: u64);
-    fn cannot_sort(&mut self) {}
-    fn found(&mut self, damage: Damage);
-}
-
-impl Observer for Vec<Damage> {
-    fn begin(&mut self, _: u64) {}
-
-    fn advance(&mut self, _: u64) {}
-
-    fn found(&mut self, damage: Damage) {
-        self.push(damage);
-    }
-}
-
 /// An event, with all that is stored about it.
-pub struct Scanned {
-    pub record: Record,
+pub struct Walked {
+    pub record: EventRecord,
     /// Its position and leaf, once it is sealed.
     pub leaf: Option<(u64, Node)>,
     /// Its row of the timeline, or of the reads, less the key.
@@ -83,7 +64,7 @@ pub struct View {
     pub checkpoint: Checkpoint,
     /// The one stream to walk, if not all.
     only: Option<Uuid>,
-    reader: Arc<Mutex<Reader>>,
+    querier: Arc<Mutex<Querier>>,
 }
 
 impl Store {
@@ -95,7 +76,7 @@ impl Store {
         for _ in 0..ATTEMPTS {
             let damaged = self.seal().await?;
             let view = self.view(only).await?;
-            if damaged > 0 || view.reader.lock().await.one::<(i64,)>(sql, &row![ERASED]).await?.is_none() {
+            if damaged > 0 || view.querier.lock().await.one::<(i64,)>(sql, &row![ERASED]).await?.is_none() {
                 return Ok(view);
             }
         }
@@ -103,24 +84,24 @@ impl Store {
     }
 
     async fn view(&self, only: Option<Uuid>) -> Result<View> {
-        let mut reader = self.db.frozen().await?;
-        let checkpoint = Checkpoint::of(&self.log_name, &self.head(&mut reader).await?)?;
+        let mut querier = self.db.frozen().await?;
+        let checkpoint = Checkpoint::of(&self.log_name, &self.head(&mut querier).await?)?;
 
-        Ok(View { checkpoint, only, reader: Arc::new(reader.into()) })
+        Ok(View { checkpoint, only, querier: Arc::new(querier.into()) })
     }
 }
 
 impl View {
     /// Events and details, without the projections.
-    pub fn pages(&self, kind: &'static str) -> Pages {
-        Pages::start(self.reader.clone(), Plan { kind, only: self.only, projections: false })
+    pub fn walk(&self, kind: &'static str) -> Walk {
+        Walk::start(self.querier.clone(), Plan { kind, only: self.only, projections: false })
     }
 
     /// The kind and id of each stream that is in the tree, but has no event left for a walk to meet.
     pub async fn vanished_streams(&self) -> Result<Vec<(String, String)>> {
         let sql = "SELECT l.aggregate_type, l.stream_id FROM log l WHERE l.sequence = 1 AND NOT EXISTS
             (SELECT 1 FROM events e WHERE e.aggregate_type = l.aggregate_type AND e.aggregate_id = l.stream_id)";
-        self.reader.lock().await.all(sql, &[]).await
+        self.querier.lock().await.all(sql, &[]).await
     }
 }
 

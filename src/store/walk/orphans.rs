@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::Scanned;
+use keyledger_proofs::error::Damage;
+
+use super::Walked;
 use crate::{
-    error::{Damage, Result},
-    store::db::{Db, Reader},
+    error::Result,
+    store::db::{Db, Querier},
 };
 
 /// Each table, the kinds of stream that it serves, and the event that a row of it belongs to.
@@ -28,26 +30,26 @@ const PROJECTIONS: [Table; 6] = [
 
 /// A number of rows for each table. Counting a table is far quicker than searching it.
 #[derive(Default)]
-pub(super) struct Met(HashMap<&'static str, u64>);
+pub(super) struct RowCounts(HashMap<&'static str, u64>);
 
-impl Met {
-    pub async fn stored(reader: &mut Reader) -> Result<Self> {
+impl RowCounts {
+    pub async fn stored(querier: &mut Querier) -> Result<Self> {
         let mut stored = Self::default();
         for table in LEDGER.iter().chain(&PROJECTIONS).map(|table| table.0).chain(["events"]) {
-            let rows = reader.one::<(i64,)>(&format!("SELECT count(*) FROM {table}"), &[]).await?;
+            let rows = querier.one::<(i64,)>(&format!("SELECT count(*) FROM {table}"), &[]).await?;
             stored.0.extend(rows.map(|(rows,)| (table, rows as u64)));
         }
         Ok(stored)
     }
 
-    /// Adds the rows that the walk met.
-    pub fn count(&mut self, page: &[Scanned]) {
+    /// Adds the rows that the walk counts.
+    pub fn count(&mut self, page: &[Walked]) {
         let history = if page.first().is_some_and(|row| row.record.event.kind == "staff") {
             "reads"
         } else {
             "timeline"
         };
-        let rows = |has: fn(&Scanned) -> bool| page.iter().filter(|row| has(row)).count() as u64;
+        let rows = |has: fn(&Walked) -> bool| page.iter().filter(|row| has(row)).count() as u64;
         let mut add = |table, rows| *self.0.entry(table).or_default() += rows;
         add("events", page.len() as u64);
         add("log", rows(|row| row.leaf.is_some()));
@@ -65,12 +67,12 @@ impl Met {
     }
 
     /// The first of each table's.
-    pub async fn find_strays(&self, stored: &Self, reader: &mut Reader) -> Result<Vec<Damage>> {
+    pub async fn find_orphans(&self, stored: &Self, querier: &mut Querier) -> Result<Vec<Damage>> {
         let mut found = vec![];
         for table in LEDGER.iter().chain(&PROJECTIONS).filter(|table| self.of(table.0) < stored.of(table.0)) {
             let unexplained =
                 || Damage::general(format!("`{}` holds rows that its events do not account for", table.0));
-            found.push(first_stray(reader, table).await?.unwrap_or_else(unexplained));
+            found.push(first_orphan(querier, table).await?.unwrap_or_else(unexplained));
         }
         if self.of("events") < stored.of("events") {
             found
@@ -80,15 +82,15 @@ impl Met {
     }
 
     /// If events are gone, their projections are evidence, so they stay and the loss is given back.
-    pub async fn delete_strays(&self, db: &Db) -> Result<Option<Damage>> {
+    pub async fn delete_orphans(&self, db: &Db) -> Result<Option<Damage>> {
         let (stored, log) = (Self::stored(&mut db.live()).await?, &LEDGER[0]);
         if self.missed_some(&stored, log.0)
-            && let Some(lost) = first_stray(&mut db.live(), log).await?
+            && let Some(lost) = first_orphan(&mut db.live(), log).await?
         {
             return Ok(Some(lost));
         }
         for table in PROJECTIONS.iter().filter(|table| self.missed_some(&stored, table.0)) {
-            db.execute(&format!("DELETE {}", strays(table)), &[]).await?;
+            db.execute(&format!("DELETE {}", orphans(table)), &[]).await?;
         }
         Ok(None)
     }
@@ -98,18 +100,18 @@ impl Met {
     }
 }
 
-async fn first_stray(reader: &mut Reader, table @ (name, _, sequence): &Table) -> Result<Option<Damage>> {
+async fn first_orphan(querier: &mut Querier, table @ (name, _, sequence): &Table) -> Result<Option<Damage>> {
     let kind = if *name == "log" { "aggregate_type" } else { "'stream'" };
     let sql = format!(
         "SELECT {kind}, stream_id, CAST({sequence} AS bigint) {} ORDER BY 2, 3 LIMIT 1",
-        strays(table)
+        orphans(table)
     );
     let cause = format!("there is no such event, yet `{name}` has a row for it");
-    let stray = reader.one::<(String, String, i64)>(&sql, &[]).await?;
-    Ok(stray.map(|(kind, stream, sequence)| Damage::at(&kind, stream, sequence as u64, cause)))
+    let orphan = querier.one::<(String, String, i64)>(&sql, &[]).await?;
+    Ok(orphan.map(|(kind, stream, sequence)| Damage::at(&kind, stream, sequence as u64, cause)))
 }
 
-fn strays((table, kinds, sequence): &Table) -> String {
+fn orphans((table, kinds, sequence): &Table) -> String {
     format!(
         "FROM {table} WHERE NOT EXISTS (SELECT 1 FROM events e
             WHERE e.aggregate_type IN ({kinds}) AND e.aggregate_id = {table}.stream_id AND e.sequence = {sequence})"

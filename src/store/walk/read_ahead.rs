@@ -2,41 +2,48 @@
 
 use std::sync::Arc;
 
+use keyledger_proofs::progress::Observer;
 use tokio::{
     sync::{Mutex, mpsc},
     task::{JoinHandle, spawn_blocking},
 };
 
-use super::{Observer, Plan, Scanned, by_index, by_sorting};
+use super::{Plan, Walked, by_index, by_sorting};
 use crate::{
     error::{Doing, Result},
-    store::db::Reader,
+    store::db::Querier,
 };
 
 const AHEAD: usize = 3;
 const READ: &str = "read the log";
 
 /// Streams in the order of their ids.
-pub struct Pages {
+pub struct Walk {
     ahead: mpsc::Receiver<Read>,
     reading: Option<JoinHandle<Result<()>>>,
 }
 
 enum Read {
-    Page(Vec<Scanned>),
+    Page(Vec<Walked>),
     CannotSort,
 }
 
-impl Pages {
-    pub(super) fn start(reader: Arc<Mutex<Reader>>, plan: Plan) -> Self {
+impl Walk {
+    pub(super) fn start(querier: Arc<Mutex<Querier>>, plan: Plan) -> Self {
         let (pages, ahead) = mpsc::channel(AHEAD);
-        Self { ahead, reading: Some(tokio::spawn(read(reader, plan, pages))) }
+        Self { ahead, reading: Some(tokio::spawn(read(querier, plan, pages))) }
     }
 
-    pub async fn next(&mut self, observer: &mut impl Observer) -> Result<Option<Vec<Scanned>>> {
+    pub async fn next(&mut self, observer: &mut impl Observer) -> Result<Option<Vec<Walked>>> {
         while let Some(read) = self.ahead.recv().await {
             match read {
-                Read::CannotSort => observer.cannot_sort(),
+                Read::CannotSort => {
+                    let folder = std::env::temp_dir();
+                    observer.remark(&format!(
+                        "The log can't be sorted in TMPDIR ({}), so this takes longer.",
+                        folder.display()
+                    ));
+                }
                 Read::Page(page) => {
                     observer.advance(page.len() as u64);
                     return Ok(Some(page));
@@ -51,18 +58,18 @@ impl Pages {
     }
 }
 
-async fn read(reader: Arc<Mutex<Reader>>, plan: Plan, pages: mpsc::Sender<Read>) -> Result<()> {
+async fn read(querier: Arc<Mutex<Querier>>, plan: Plan, pages: mpsc::Sender<Read>) -> Result<()> {
     // Staff are few, so the rows of each lie close together.
     if plan.kind == "customer" && plan.only.is_none() {
-        let gather = async |reader: &mut Reader| {
-            let Some(bulk) = reader.bulk() else { return Ok(None) };
+        let gather = async |querier: &mut Querier| {
+            let Some(bulk) = querier.bulk() else { return Ok(None) };
             let sorter = by_sorting::gather(bulk, plan).await?;
             if sorter.is_none() {
                 let _ = pages.send(Read::CannotSort).await;
             }
             Ok(sorter)
         };
-        if let Some(sorter) = at_one_moment(&reader, gather).await? {
+        if let Some(sorter) = at_one_moment(&querier, gather).await? {
             let deliver = move |page| pages.blocking_send(Read::Page(page)).is_ok();
             return spawn_blocking(move || by_sorting::regroup(sorter, plan, deliver)).await.doing(READ)?;
         }
@@ -72,7 +79,7 @@ async fn read(reader: Arc<Mutex<Reader>>, plan: Plan, pages: mpsc::Sender<Read>)
         && let Ok(place) = pages.reserve().await
     {
         let (page, next) =
-            at_one_moment(&reader, async |reader| by_index::page(reader, plan, from).await).await?;
+            at_one_moment(&querier, async |querier| by_index::page(querier, plan, from).await).await?;
         place.send(Read::Page(page));
         after = next;
     }
@@ -81,11 +88,11 @@ async fn read(reader: Arc<Mutex<Reader>>, plan: Plan, pages: mpsc::Sender<Read>)
 
 /// Even a live walk sees no stream's rows half before a commit and half after.
 async fn at_one_moment<T>(
-    reader: &Mutex<Reader>,
-    work: impl AsyncFnOnce(&mut Reader) -> Result<T>,
+    querier: &Mutex<Querier>,
+    work: impl AsyncFnOnce(&mut Querier) -> Result<T>,
 ) -> Result<T> {
-    match &mut *reader.lock().await {
-        Reader::Live(db) => work(&mut db.frozen().await?).await,
+    match &mut *querier.lock().await {
+        Querier::Live(db) => work(&mut db.frozen().await?).await,
         frozen => work(frozen).await,
     }
 }

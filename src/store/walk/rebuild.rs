@@ -4,11 +4,11 @@
 use std::sync::Arc;
 
 use keyledger_projections::{CustomerRecord, Projection, StaffRecord};
+use keyledger_proofs::{error::Damage, parts::ERASED, progress::Observer};
 
-use super::{ATTEMPTS, Observer, Pages, Plan, Scanned, orphans::Met, reconcile::Reconciler};
+use super::{ATTEMPTS, Plan, Walk, Walked, orphans::RowCounts, reconcile::Reconciler};
 use crate::{
-    audit::ERASED,
-    error::{Conflict, Damage, Error, Result},
+    error::{Conflict, Error, Result},
     store::{
         Store, Stream,
         db::{Op, Verb, Write, row},
@@ -27,21 +27,21 @@ impl Store {
     /// and goes to the observer.
     pub async fn rebuild(&self, observer: &mut impl Observer) -> Result<(u64, u64)> {
         observer.begin(self.checkpoint().await?.size);
-        let mut met = Met::default();
-        let mended = self.mend::<CustomerRecord>(&mut met, observer).await?
-            + self.mend::<StaffRecord>(&mut met, observer).await?;
-        met.delete_strays(&self.db).await?.into_iter().for_each(|damage| observer.found(damage));
-        Ok((met.of("events"), mended))
+        let mut counts = RowCounts::default();
+        let mended = self.mend::<CustomerRecord>(&mut counts, observer).await?
+            + self.mend::<StaffRecord>(&mut counts, observer).await?;
+        counts.delete_orphans(&self.db).await?.into_iter().for_each(|damage| observer.found(damage));
+        Ok((counts.of("events"), mended))
     }
 
-    async fn mend<P: Projection>(&self, met: &mut Met, observer: &mut impl Observer) -> Result<u64> {
-        let mut pages = Pages::start(
+    async fn mend<P: Projection>(&self, counts: &mut RowCounts, observer: &mut impl Observer) -> Result<u64> {
+        let mut walk = Walk::start(
             Arc::new(self.db.live().into()),
             Plan { kind: Stream::<P>::KIND, only: None, projections: true },
         );
         // The stream under way: `None` inside, once it is found damaged.
         let (mut current, mut touched, mut mended) = (None::<Option<Reconciler<P>>>, false, 0);
-        while let Some(page) = pages.next(observer).await? {
+        while let Some(page) = walk.next(observer).await? {
             let lasts: Vec<_> = page
                 .iter()
                 .filter(|row| row.end.is_some())
@@ -70,7 +70,7 @@ impl Store {
                 }
             }
             self.commit_repairs(repairs).await?;
-            met.count(&page);
+            counts.count(&page);
         }
         Ok(mended)
     }
@@ -78,7 +78,7 @@ impl Store {
     fn compare<P: Projection>(
         &self,
         reconciler: &mut Reconciler<P>,
-        rows: &[Scanned],
+        rows: &[Walked],
     ) -> Result<Repair<P>, Damage> {
         let mut repair = Repair { entries: Write::default(), state: None };
         for row in rows {

@@ -1,13 +1,12 @@
 //! Replays a stream, and compares what it gives with the projections that are stored.
 
 use keyledger_projections::{EventOf, Projection};
+use keyledger_proofs::{error::Damage, event::StoredEvent, parts::DetailsCheck};
 
-use super::{End, Scanned};
+use super::{End, Walked};
 use crate::{
-    audit::DetailsCheck,
-    error::Damage,
     keys::KeyRing,
-    store::{Stream, record::StoredEvent, write::projections},
+    store::{Stream, write::projections},
 };
 
 pub(super) struct Reconciler<P> {
@@ -30,7 +29,7 @@ impl<P: Projection> Reconciler<P> {
     pub fn follow(
         &mut self,
         keys: &KeyRing,
-        row: &Scanned,
+        row: &Walked,
     ) -> Result<(EventOf<P>, Option<projections::Row>), Damage> {
         let (event, followed) = (&row.record.event, self.stream.follow(keys, &row.record)?);
         self.details.see(event, followed.flaw)?;

@@ -2,35 +2,34 @@
 
 use std::sync::Arc;
 
-use keyledger_projections::{CustomerRecord, StaffRecord};
+use keyledger_projections::{CustomerRecord, Projection, StaffRecord};
+use keyledger_proofs::{
+    audit::{Audited, Report},
+    checkpoint::Checkpoint,
+    error::Damage,
+    progress::Observer,
+    tree::{self, Frontier, Node, Question},
+};
 use tokio::sync::Mutex;
 use tokio_util::task::AbortOnDropHandle;
 use uuid::Uuid;
 
-use super::{Observer, Pages, Plan, Scanned, View, orphans::Met, reconcile::Reconciler};
+use super::{Plan, View, Walk, Walked, orphans::RowCounts, reconcile::Reconciler};
 use crate::{
-    audit::Audited,
-    error::{Damage, Doing, Result},
+    error::{Doing, Result},
     keys::{KeyRing, Purpose},
     store::{
         Store, Stream,
-        db::{Reader, row},
+        db::{Querier, row},
         upkeep::rotation::RETIRED,
     },
-    tree::{self, Checkpoint, Frontier, Node, Question},
 };
 
 const LEAVES_AT_ONCE: u64 = 5000;
 
-pub struct Report {
-    pub checkpoint: Checkpoint,
-    pub events: u64,
-    pub streams: u64,
-}
-
-struct Check<P: Audited> {
+struct Check<P: Projection> {
     reconciler: Reconciler<P>,
-    audit: P::Audit,
+    audit: <P::Aggregate as Audited>::Audit,
     last_position: Option<u64>,
     unsealed: u64,
     wrong_entry: Option<Damage>,
@@ -40,32 +39,32 @@ struct Check<P: Audited> {
 impl Store {
     /// Whatever is wrong goes to the observer: the first fault of each stream.
     pub async fn verify(&self, observer: &mut impl Observer) -> Result<Report> {
-        let (view, mut met) = (self.view(None).await?, Met::default());
+        let (view, mut counts) = (self.view(None).await?, RowCounts::default());
         observer.begin(view.checkpoint.size);
         let beside =
-            AbortOnDropHandle::new(tokio::spawn(check_beside(view.reader.clone(), view.checkpoint.clone())));
-        let streams = self.check::<CustomerRecord>(&view, &mut met, observer).await?
-            + self.check::<StaffRecord>(&view, &mut met, observer).await?;
+            AbortOnDropHandle::new(tokio::spawn(check_beside(view.querier.clone(), view.checkpoint.clone())));
+        let streams = self.check::<CustomerRecord>(&view, &mut counts, observer).await?
+            + self.check::<StaffRecord>(&view, &mut counts, observer).await?;
 
         let (tree, stored) = beside.await.doing("check the Merkle tree")??;
-        let strays = met.find_strays(&stored, &mut *view.reader.lock().await).await?;
-        strays.into_iter().chain(tree).for_each(|damage| observer.found(damage));
-        Ok(Report { checkpoint: view.checkpoint, events: met.of("events"), streams })
+        let orphans = counts.find_orphans(&stored, &mut *view.querier.lock().await).await?;
+        orphans.into_iter().chain(tree).for_each(|damage| observer.found(damage));
+        Ok(Report { checkpoint: view.checkpoint, events: counts.of("events"), streams })
     }
 
     /// One customer's history, with an inclusion proof for each event in place of the whole tree.
     pub async fn verify_customer(&self, id: Uuid, observer: &mut impl Observer) -> Result<Report> {
-        let (view, mut met) = (self.view(Some(id)).await?, Met::default());
-        let streams = self.check::<CustomerRecord>(&view, &mut met, observer).await?;
-        Ok(Report { checkpoint: view.checkpoint, events: met.of("events"), streams })
+        let (view, mut counts) = (self.view(Some(id)).await?, RowCounts::default());
+        let streams = self.check::<CustomerRecord>(&view, &mut counts, observer).await?;
+        Ok(Report { checkpoint: view.checkpoint, events: counts.of("events"), streams })
     }
 
     /// A checked inclusion proof for each sealed event of a page.
-    pub async fn prove(&self, checkpoint: &Checkpoint, page: &[Scanned]) -> Result<Vec<Vec<Node>>> {
+    pub async fn prove(&self, checkpoint: &Checkpoint, page: &[Walked]) -> Result<Vec<Vec<Node>>> {
         let question = |(position, _)| Question::Inclusion { size: checkpoint.size, position };
         let questions: Vec<_> = page.iter().filter_map(|row| row.leaf.map(question)).collect();
         let nodes = self.nodes(questions.into_iter()).await?;
-        let prove = |row: &Scanned| {
+        let prove = |row: &Walked| {
             let Some(sealed @ (position, leaf)) = row.leaf else { return Ok(vec![]) };
             let proof = question(sealed)
                 .answer(&nodes)
@@ -77,18 +76,18 @@ impl Store {
     }
 
     /// Gives the number of streams.
-    async fn check<P: Audited>(
+    async fn check<P: Projection>(
         &self,
         view: &View,
-        met: &mut Met,
+        counts: &mut RowCounts,
         observer: &mut impl Observer,
     ) -> Result<u64> {
-        let mut pages = Pages::start(
-            view.reader.clone(),
+        let mut walk = Walk::start(
+            view.querier.clone(),
             Plan { kind: Stream::<P>::KIND, only: view.only, projections: true },
         );
         let (mut current, mut streams) = (None::<Check<P>>, 0);
-        while let Some(page) = pages.next(observer).await? {
+        while let Some(page) = walk.next(observer).await? {
             for row in &page {
                 let check = current.get_or_insert_with(|| Check::begin(row));
                 if !check.failed
@@ -104,18 +103,18 @@ impl Store {
             if view.only.is_some() {
                 self.prove(&view.checkpoint, &page).await?;
             }
-            met.count(&page);
+            counts.count(&page);
         }
         Ok(streams)
     }
 }
 
-impl<P: Audited> Check<P> {
-    fn begin(first: &Scanned) -> Self {
+impl<P: Projection> Check<P> {
+    fn begin(first: &Walked) -> Self {
         let reconciler = Reconciler::begin(&first.record.event);
         Self {
             reconciler,
-            audit: P::Audit::default(),
+            audit: Default::default(),
             last_position: None,
             unsealed: 0,
             wrong_entry: None,
@@ -123,9 +122,9 @@ impl<P: Audited> Check<P> {
         }
     }
 
-    fn follow(&mut self, keys: &KeyRing, row: &Scanned) -> Result<(), Damage> {
+    fn follow(&mut self, keys: &KeyRing, row: &Walked) -> Result<(), Damage> {
         let (stored, (event, wrong_entry)) = (&row.record.event, self.reconciler.follow(keys, row)?);
-        P::check(&mut self.audit, stored, &event)?;
+        P::Aggregate::check(&mut self.audit, stored, &event)?;
         match row.leaf {
             Some((_, leaf)) if leaf != tree::leaf(&self.reconciler.stream.chain.head) => {
                 return Err(stored.damage("the Merkle tree has another event in its place"));
@@ -143,7 +142,7 @@ impl<P: Audited> Check<P> {
             return Ok(());
         };
         let wrong_state = self.reconciler.finish(keys, stored, end)?;
-        P::finish(&self.audit, stored)?;
+        P::Aggregate::finish(&self.audit, stored)?;
         if self.unsealed != end.queued {
             return Err(
                 stored.damage("the sequencer's queue does not match the events that are not yet sealed")
@@ -157,25 +156,28 @@ impl<P: Audited> Check<P> {
     }
 }
 
-fn differs(row: &Scanned, table: &str) -> Damage {
+fn differs(row: &Walked, table: &str) -> Damage {
     row.record
         .event
         .damage(format!("the projection `{table}` differs from a replay; `keyledger rebuild` mends that"))
 }
 
 /// What needs no walk, and so can go on beside it.
-async fn check_beside(reader: Arc<Mutex<Reader>>, checkpoint: Checkpoint) -> Result<(Option<Damage>, Met)> {
-    let tree = check_tree(&reader, &checkpoint).await?;
-    Ok((tree, Met::stored(&mut *reader.lock().await).await?))
+async fn check_beside(
+    querier: Arc<Mutex<Querier>>,
+    checkpoint: Checkpoint,
+) -> Result<(Option<Damage>, RowCounts)> {
+    let tree = check_tree(&querier, &checkpoint).await?;
+    Ok((tree, RowCounts::stored(&mut *querier.lock().await).await?))
 }
 
 /// Builds the tree again from its leaves, which the walk matches with the events.
-async fn check_tree(reader: &Mutex<Reader>, checkpoint: &Checkpoint) -> Result<Option<Damage>> {
+async fn check_tree(querier: &Mutex<Querier>, checkpoint: &Checkpoint) -> Result<Option<Damage>> {
     let sql = "SELECT position, hashes FROM log WHERE position >= $1 ORDER BY position LIMIT $2";
     let mut tree = Frontier::default();
     loop {
         let from = if tree.size() == 0 { i64::MIN } else { tree.size() as i64 };
-        let rows: Vec<(i64, Vec<u8>)> = reader.lock().await.all(sql, &row![from, LEAVES_AT_ONCE]).await?;
+        let rows: Vec<(i64, Vec<u8>)> = querier.lock().await.all(sql, &row![from, LEAVES_AT_ONCE]).await?;
         if rows.is_empty() {
             let whole = Checkpoint::of(&checkpoint.log, &tree)? == *checkpoint;
             return Ok((!whole).then(|| Damage::general("the Merkle tree's leaves do not lead to its head")));

@@ -12,7 +12,7 @@ use uuid::Uuid;
 use crate::{
     error::{Error, Result},
     store::{
-        batching::{Batches, Job, Pace},
+        batching::{Batcher, Job, Pace},
         db::{Db, Write},
     },
 };
@@ -22,15 +22,15 @@ const PACE: Pace = Pace { crowd: 5, gap: Duration::from_millis(10) };
 const QUEUE: usize = 1024;
 const ALONE_AT_ONCE: usize = 3;
 
-pub struct Writer {
-    groups: Batches<(Uuid, Write), ()>,
+pub struct GroupCommit {
+    groups: Batcher<(Uuid, Write), ()>,
     failing: AtomicBool,
 }
 
-impl Writer {
+impl GroupCommit {
     pub fn start(db: Db) -> Self {
         let groups =
-            Batches::start(db.patience(), PACE.on(&db), QUEUE, move |group| commit_group(db.clone(), group));
+            Batcher::start(db.patience(), PACE.on(&db), QUEUE, move |group| commit_group(db.clone(), group));
         Self { groups, failing: AtomicBool::new(false) }
     }
 

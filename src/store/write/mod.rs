@@ -7,6 +7,7 @@
 //! | `projections` | The rows of the timeline, the claims and the directory |
 //! | `group_commit` | Sharing one transaction among the commands that arrive together |
 
+pub(super) mod command;
 pub(super) mod commit;
 pub(super) mod group_commit;
 pub(super) mod projections;

@@ -3,12 +3,12 @@
 use jiff::Timestamp;
 use keyledger_aggregates::Handle;
 use keyledger_projections::{Entry, Projection};
+use keyledger_proofs::event::StoredEvent;
 use sha2::{Digest, Sha256};
 
 use crate::store::{
     Stream,
     db::{Op, Value, Verb, Write, row},
-    record::StoredEvent,
     tables,
 };
 

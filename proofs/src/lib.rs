@@ -1,0 +1,31 @@
+//! All that an auditor must trust to check an export. It has no database, secret or server, and uses
+//! only `keyledger-aggregates`, for the rules. The server runs this same code.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `event`, `chain` | An event's stored form and its hash, and how each follows the one before |
+//! | `details`, `parts` | What is stored beside an event, and how the event commits to it |
+//! | `tree`, `checkpoint`, `note` | The Merkle tree, its signed roots, and the keys that sign them |
+//! | `audit` | Whether the rules could have produced a history |
+//! | `export/` | An export's lines, and checking them. Start at `export::check_file` |
+//! | `verify` | The command, for both `keyledger verify FILE` and `keyledger-verify` |
+//! | `error`, `encoding`, `text_file`, `terminal`, `progress` | Errors, input and output |
+//!
+//! These items serve those two programs, and are not a stable interface.
+#![doc(hidden)]
+
+pub mod audit;
+pub mod chain;
+pub mod checkpoint;
+pub mod details;
+pub mod encoding;
+pub mod error;
+pub mod event;
+pub mod export;
+pub mod note;
+pub mod parts;
+pub mod progress;
+pub mod terminal;
+pub mod text_file;
+pub mod tree;
+pub mod verify;

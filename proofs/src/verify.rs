@@ -1,0 +1,94 @@
+//! The `verify` command for a file, and how any `verify` reports its success.
+
+use std::{
+    fs::File,
+    path::{Path, PathBuf},
+};
+
+use crate::{
+    audit::Report,
+    checkpoint::Checkpoint,
+    error::{Doing, Error, Result},
+    export,
+    note::{PublicKeys, Signed},
+    progress::Progress,
+    terminal::{note, print},
+    text_file::read_small_file,
+};
+
+pub const POLICY: &str = "the policy could have produced every history";
+
+/// `key` is a public key, or a file of them.
+pub fn file(path: &Path, key: &str, since: &[PathBuf]) -> Result<()> {
+    let keys = &keys(key)?;
+    let (since, file) =
+        (read_checkpoints(since, keys)?, File::open(path).doing(format!("open {}", path.display()))?);
+    let progress = Progress::new("Verifying");
+    progress.bar.set_length(file.metadata().map_or(0, |about| about.len()));
+    let earlier: Vec<_> = since.iter().map(|signed| signed.content.clone()).collect();
+    let checked = export::check_file(progress.bar.wrap_read(file), keys, &earlier)?;
+    drop(progress);
+    if let (named, gaps @ 1..) = &checked.gaps {
+        named.iter().for_each(note);
+        return Err(Error::Failed(format!(
+            "the export is partial: it lacks events or details of {gaps} of its {} streams. The {} events in it verify",
+            checked.report.streams, checked.report.events
+        )));
+    }
+
+    let subject = checked.customer.map_or("the whole log".into(), |id| format!("customer {id}"));
+    let points = [
+        &format!("the checkpoint and the closing statement are {}", signed_by(&checked.signer)),
+        "every event is chained to the one before, and is in the checkpoint's tree",
+        "every detail is as its event committed to, and none is missing without an erasure",
+        POLICY,
+    ];
+    conclude(&subject, &checked.report, &points, since)
+}
+
+pub fn read_checkpoints(paths: &[PathBuf], keys: &PublicKeys) -> Result<Vec<Signed<Checkpoint>>> {
+    paths.iter().map(|path| Checkpoint::read(path, keys)).collect()
+}
+
+fn keys(given: &str) -> Result<PublicKeys> {
+    if given.contains('+') && !Path::new(given).exists() {
+        return PublicKeys::parse(&[given.to_owned()]).doing("use --key");
+    }
+    let what = format!("use the key in {given}");
+    PublicKeys::parse(&read_small_file(Path::new(given)).doing(&what)?).doing(&what)
+}
+
+fn signed_by<T>(signed: &Signed<T>) -> String {
+    let caution = ", which is not the first key listed: if it is retired, whoever had the old secret could have signed this";
+    format!("signed by the key {}{}", signed.key, if signed.is_first_key { "" } else { caution })
+}
+
+/// Prints what was checked.
+pub fn conclude(
+    subject: &str,
+    report: &Report,
+    points: &[&str],
+    since: Vec<Signed<Checkpoint>>,
+) -> Result<()> {
+    let Report { checkpoint: Checkpoint { log, size, root }, events, streams } = report;
+    print(format_args!(
+        "Verified {subject}: {events} events in {streams} {}.",
+        if *streams == 1 { "stream" } else { "streams" }
+    ))?;
+    let since: Vec<_> = since
+        .iter()
+        .map(|earlier| {
+            format!(
+                "the log extends the earlier checkpoint of {} events, {}",
+                earlier.content.size,
+                signed_by(earlier)
+            )
+        })
+        .collect();
+    points
+        .iter()
+        .copied()
+        .chain(since.iter().map(String::as_str))
+        .try_for_each(|point| print(format_args!("  - {point}")))?;
+    print(format_args!("Checkpoint: {log}, {size} events, root {root}"))
+}

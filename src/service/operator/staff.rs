@@ -1,0 +1,108 @@
+//! API tokens and the console's staff.
+
+use keyledger_aggregates::{
+    Name, SessionId, StaffId,
+    staff::{Action, Command, Role, Standing},
+};
+use keyledger_projections::{StaffRecord, Supplied};
+use keyledger_proofs::details::Verifier;
+use uuid::Uuid;
+
+use super::Operator;
+use crate::{
+    error::{Error, Result},
+    keys::{
+        Purpose,
+        token::{Token, TokenKind, TokenSecret},
+    },
+    store::{Change, Store, Stream},
+};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Group {
+    Tokens,
+    People,
+}
+
+/// A token or a member of staff that works, or an invitation that is open.
+pub struct Listed {
+    pub id: StaffId,
+    pub name: String,
+    pub role: Role,
+    pub is_invited: bool,
+}
+
+/// By name.
+pub async fn members(store: &Store, group: Group) -> Result<Vec<Listed>> {
+    let mut all = vec![];
+    for id in store.staff_ids().await? {
+        let StaffRecord { staff, name, .. } = store.load(id.0).await?.record;
+        let is_invited = staff.require_invitation(store.now()).is_ok();
+        if let Some((role, standing)) = staff.member().filter(|_| is_invited || staff.role().is_ok())
+            && (standing == Standing::Token) == (group == Group::Tokens)
+        {
+            all.push(Listed {
+                id,
+                name: name.as_ref().map_or("", Name::as_str).to_owned(),
+                role,
+                is_invited,
+            });
+        }
+    }
+    all.sort_by_cached_key(|listed| listed.name.to_lowercase());
+    Ok(all)
+}
+
+impl Operator {
+    pub async fn create_token(&self, role: Role, name: Name) -> Result<Token> {
+        self.begin_stream(TokenKind::Api, Action::CreateToken(role), name).await
+    }
+
+    /// Gives the link, at `origin` or else where the pages were last served.
+    pub async fn invite(&self, role: Role, name: Name, origin: Option<String>) -> Result<String> {
+        let home = origin.or(self.store.home().await?).ok_or_else(|| {
+            let cause = "the console's address is not stored, or was changed in the database; \
+                         start `serve` first, or give --origin";
+            Error::Failed(cause.into())
+        })?;
+        let token = self.begin_stream(TokenKind::Invitation, Action::Invite(role), name).await?;
+        Ok(format!("{home}/console/enroll#{}", token.expose()))
+    }
+
+    pub async fn members(&self, group: Group) -> Result<Vec<Listed>> {
+        members(&self.store, group).await
+    }
+
+    /// `which` is an id or a name.
+    pub async fn revoke(&self, group: Group, which: &str) -> Result<StaffId> {
+        let mut named = self.members(group).await?;
+        named.retain(|listed| which.parse() == Ok(listed.id) || listed.name == which.trim());
+        let id = match &named[..] {
+            [only] => only.id,
+            [] => {
+                return Err(Error::NotFound(
+                    "none has that id or name; `list` shows those that there are".into(),
+                ));
+            }
+            _ => return Err(Error::Failed("several have that name; give an id from `list`".into())),
+        };
+        let (stream, command) = (
+            self.store.load::<StaffRecord>(id.0).await?,
+            Command { at: self.store.now(), action: Action::Revoke },
+        );
+        self.store.execute(&stream, command, &Change::default()).await.map(|_| id)
+    }
+
+    async fn begin_stream(&self, kind: TokenKind, action: Action, name: Name) -> Result<Token> {
+        let token =
+            Token { kind, stream: Uuid::new_v4(), session: SessionId(0), secret: TokenSecret::random() };
+        let verifier =
+            Some(Verifier::Token(self.store.keys.mac(Purpose::Tokens, &[token.expose().as_bytes()])));
+        let change = Change {
+            details: Supplied { name: Some(name), verifier, ..Supplied::default() },
+            ..Change::default()
+        };
+        let command = Command { at: self.store.now(), action };
+        self.store.execute(&Stream::<StaffRecord>::empty(token.stream), command, &change).await.map(|_| token)
+    }
+}
