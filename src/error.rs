@@ -33,7 +33,7 @@ pub enum Error {
     PasskeyRejected(&'static str),
     #[error("the body is larger than 64 KiB")]
     TooLarge,
-    #[error("too many requests from this address; wait {0} seconds")]
+    #[error("rate limit reached for this IP address; wait {0} seconds")]
     RateLimited(u64),
 
     #[error(transparent)]
@@ -57,7 +57,7 @@ pub enum Conflict {
     Handle,
     #[error("that passkey is enrolled already")]
     Credential,
-    #[error("the ceremony was used before; ask for new options and try again")]
+    #[error("this passkey prompt was already answered; ask for new options and try again")]
     Spent,
     #[error("other changes kept coming first")]
     Race,

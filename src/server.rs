@@ -55,6 +55,10 @@ impl Server {
 
         let store = Arc::new(storage.open(Mode::Serve, clock.clone()).await?);
         store.bind(&origins.rp_id, &origins.home).await?;
+        store.settle(&storage.place()?).await?;
+        if let Err(error) = store.check_ready().await {
+            tracing::warn!(%error, "the database takes no writes");
+        }
         for risk in store.durability_risks().await? {
             tracing::warn!("{risk}");
         }

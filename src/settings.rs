@@ -105,11 +105,11 @@ pub struct Settings {
     #[arg(long, env = "KEYLEDGER_KEEP_ALIVE", value_name = "TIME", default_value = "75s", value_parser = duration)]
     pub keep_alive: SignedDuration,
 
-    /// Whether to throttle by source address
+    /// Whether to rate-limit by IP address
     #[arg(long, env = "KEYLEDGER_RATE_LIMIT", default_value = "on", ignore_case = true)]
     pub rate_limit: Switch,
 
-    /// An address or network whose X-Forwarded-For is believed. Repeat it, or use commas
+    /// A reverse proxy's IP address or network, whose X-Forwarded-For is believed. Repeat it, or use commas
     #[arg(long, env = "KEYLEDGER_TRUSTED_PROXY", value_name = "CIDR", value_delimiter = ',', value_parser = network)]
     pub trusted_proxy: Vec<IpNet>,
 }

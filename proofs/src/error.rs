@@ -31,10 +31,6 @@ impl Damage {
         Self { cause: cause.to_string(), ..self }
     }
 
-    pub fn cause(&self) -> &str {
-        &self.cause
-    }
-
     pub fn general(cause: impl ToString) -> Self {
         Self { place: None, cause: cause.to_string() }
     }

@@ -23,8 +23,8 @@ use tokio::{
 use tokio_util::sync::CancellationToken;
 
 use super::{
+    client_address::Peer,
     idle::{Activity, Watched},
-    source::Peer,
 };
 
 const MAX_CONNECTIONS: u32 = 4096;

@@ -11,7 +11,7 @@ use axum::{
 use hyper::body::Body as _;
 use tracing::Instrument;
 
-use super::{App, api::forward_auth, extract, html, problem::Problem, source};
+use super::{App, api::forward_auth, client_address, extract, html, problem::Problem};
 use crate::error::{Error, Result};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -71,7 +71,7 @@ fn admit(app: &App, request: &Request, route: &str) -> Result<()> {
         )));
     }
     let Some(limits) = &app.limits else { return Ok(()) };
-    limits.check(route, source::address(request.extensions(), request.headers(), &app.proxies))
+    limits.check(route, client_address::address(request.extensions(), request.headers(), &app.proxies))
 }
 
 fn wants_page(request: &Request) -> bool {

@@ -1,22 +1,31 @@
-//! HTTP. Handlers parse and authenticate, call one use case, and hold no policy and no SQL.
+//! HTTP. A handler parses and authenticates, calls one use case in `service`, and holds no policy and no SQL.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `api/`, `pages/`, `console/` | The JSON API, customers' pages and the staff console |
+//! | `listener`, `idle` | Connections and their timeouts |
+//! | `middleware`, `cors`, `rate_limits` | What every request passes through |
+//! | `extract`, `cookies`, `client_address`, `return_to` | Reading a request |
+//! | `problem`, `html`, `assets`, `openapi` | Writing a response: errors, page frames, scripts and the API's description |
+//! | `metrics` | The listener for Prometheus |
 
 mod api;
 mod assets;
+mod client_address;
 mod console;
 mod cookies;
 mod cors;
 mod extract;
 mod html;
 mod idle;
-mod limits;
 pub mod listener;
 pub mod metrics;
 mod middleware;
 mod openapi;
 mod pages;
 mod problem;
+mod rate_limits;
 mod return_to;
-mod source;
 
 use std::sync::Arc;
 
@@ -25,7 +34,7 @@ use ipnet::IpNet;
 use tower_http::cors::CorsLayer;
 use utoipa_axum::router::OpenApiRouter;
 
-use self::{cookies::Cookies, limits::Limits};
+use self::{cookies::Cookies, rate_limits::Limits};
 use crate::{
     passkeys::apps::NativeApps,
     service::Service,

@@ -10,7 +10,7 @@ use super::{api, problem::Problem};
 
 const PROBLEMS: [(&str, &str); 3] = [
     ("4XX", "Refused. `code` is stable, and `detail` says what to do."),
-    ("429", "Too many requests from this address. Wait for `Retry-After` seconds."),
+    ("429", "Rate limit reached for this IP address. Wait for `Retry-After` seconds."),
     ("503", "Unavailable. Wait for `Retry-After` seconds. A change may or may not have been made."),
 ];
 

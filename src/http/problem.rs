@@ -75,7 +75,8 @@ impl Code {
     }
 }
 
-const SIGN_IN: &str = "The session or token is missing, has ended or is not for this route. Sign in again.";
+const SIGN_IN: &str =
+    "You are not signed in: the session or token is missing, has ended or is the wrong kind. Sign in again.";
 const BAD_PASSKEY: &str =
     "That passkey can't sign in. Try another one, or recover the account with a backup code.";
 const ENROLLED: &str = "That passkey is enrolled already. Use another device or password manager.";
@@ -117,7 +118,7 @@ impl From<Error> for Problem {
             Error::RateLimited(seconds) => told(Code::RateLimited).retry_after(seconds),
             Error::Conflict(Conflict::Handle) => Self::new(
                 Code::HandleTaken,
-                "That handle is taken. Sign in if it is yours, or choose another.",
+                "That user name or email is taken. Sign in if it is yours, or choose another.",
             ),
             Error::Conflict(Conflict::Credential) => Self::new(Code::PasskeyExists, ENROLLED),
             Error::Conflict(Conflict::Race) | Error::Overloaded(_) => Self::new(
@@ -139,7 +140,7 @@ fn refused(refusal: Refusal) -> Problem {
         Refusal::SessionEnded => (Code::Unauthenticated, SIGN_IN),
         Refusal::Passkey(_) => (Code::InvalidPasskey, BAD_PASSKEY),
         Refusal::Code(_) => {
-            (Code::InvalidCode, "That handle and code open nothing. Check both, or try an unused code.")
+            (Code::InvalidCode, "That user name and backup code don't match, or the code was already used.")
         }
         Refusal::EnrollmentRequired => (
             Code::EnrollmentRequired,
@@ -158,7 +159,7 @@ fn refused(refusal: Refusal) -> Problem {
         }
         Refusal::PasskeyInUse => (
             Code::PasskeyInUse,
-            "This session was opened by that passkey. Sign in with the one that you are keeping.",
+            "You signed in with that passkey. Sign in with the one that you are keeping, and try again.",
         ),
         Refusal::CodeMismatch => {
             (Code::CodeMismatch, "That is not one of the newest unused codes. Check it and type it again.")

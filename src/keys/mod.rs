@@ -1,4 +1,12 @@
-//! The key ring: a random key for each purpose, in numbered generations.
+//! The key ring, with a random key for each purpose in numbered generations, and all that is made with keys.
+//! It knows no storage: the store hands it the wrapped keys.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `secret`, `source` | The server secret, and where it is read from |
+//! | `token` | Bearer tokens, for sessions, the API and invitations |
+//! | `client_held` | State with a MAC that the client keeps for us: ceremonies and tickets |
+//! | `code_hasher`, `jwt` | Hashing backup codes, and signing JWTs |
 
 mod client_held;
 pub mod code_hasher;

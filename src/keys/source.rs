@@ -61,7 +61,8 @@ impl SecretSource {
         match (fingerprint, secret.fingerprint()?) {
             (Some(known), given) if known != given => Err(Error::Failed(format!(
                 "this database was set up with another secret (fingerprint {known}, not {given}), and no passkey \
-                 or code would work with this one; check KEYLEDGER_SECRET and --secret-file"
+                 or code would work with this one; check KEYLEDGER_SECRET and --secret-file. A database from before \
+                 a rotation needs the earlier secret, which the data folder keeps as secret.before-…"
             ))),
             _ => Ok(secret),
         }

@@ -37,7 +37,8 @@ impl ClientHeld for Ceremony {
 }
 
 impl Ceremony {
-    pub const MISMATCH: Error = Error::InvalidCeremony("the ceremony is for another purpose or session");
+    pub const MISMATCH: Error =
+        Error::InvalidCeremony("this passkey prompt was started for another purpose or session");
 
     pub fn begin(subject: Subject, now: Timestamp) -> Self {
         Self {
@@ -50,8 +51,8 @@ impl Ceremony {
     pub fn resume(keys: &KeyRing, text: &str, now: Timestamp) -> Result<Self> {
         match Self::take_back(keys, text) {
             Some(ceremony) if now < ceremony.nonce.expires_at => Ok(ceremony),
-            Some(_) => Err(Error::InvalidCeremony("the ceremony is more than 5 minutes old")),
-            None => Err(Error::InvalidCeremony("the ceremony is not one that this service began")),
+            Some(_) => Err(Error::InvalidCeremony("this passkey prompt is more than 5 minutes old")),
+            None => Err(Error::InvalidCeremony("`ceremony` is not one that this service gave out")),
         }
     }
 

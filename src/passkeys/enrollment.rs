@@ -72,7 +72,7 @@ impl RelyingParty {
             ClientData::read(client_data).ok_or(Error::PasskeyRejected("its client data can't be read"))?;
         let (kind, challenge) = ("webauthn.create", ceremony.nonce.bytes);
         if !client.answers(kind, &challenge) {
-            return Err(Error::PasskeyRejected("it answers another ceremony"));
+            return Err(Error::PasskeyRejected("it answers another prompt's challenge"));
         }
         let origin = self.origins.admitted(&client.origin).ok_or(WRONG_SITE)?;
         let plain = json!({

@@ -1,4 +1,11 @@
-//! WebAuthn: the options that we give, and the checks on what comes back.
+//! WebAuthn: the options that we give, and the checks on what comes back. It may use `keys`, and knows no storage.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `ceremony`, `options` | A ceremony under way, and what the browser is asked for |
+//! | `enrollment`, `assertion/` | Verifying a new passkey, and a sign-in |
+//! | `answer`, `client_data`, `public_key`, `integers` | Reading what real devices write |
+//! | `origins`, `apps` | The sites and native apps that may use passkeys |
 
 mod answer;
 pub mod apps;

@@ -53,7 +53,7 @@ impl Service {
         typed: TypedCode,
         source: Context,
     ) -> Result<Opened> {
-        let handle = self.store.first_claimed(handle.spellings()).await?.unwrap_or(handle.exact());
+        let handle = self.store.first_recoverable(handle.spellings()).await?.unwrap_or(handle.exact());
         self.redeem(handle, typed.code, source).await.map_err(|error| explained(error, typed.flaw))
     }
 

@@ -20,7 +20,7 @@ impl Service {
         let (handle, ticket) = match (ticket, handle) {
             (Some(ticket), given) => match self.read_ticket(ticket).await? {
                 ticket if given.is_some_and(|given| given.key() != ticket.handle.key()) => {
-                    return Err(Error::Forbidden("the ticket is for another handle".into()));
+                    return Err(Error::Forbidden("the signup link is for another user name or email".into()));
                 }
                 ticket => (ticket.handle, Some(ticket.nonce)),
             },

@@ -82,16 +82,44 @@ impl Caller {
 }
 
 impl Service {
-    /// By the first of these tokens whose session is live.
+    /// A browser may bring several cookies. The newest live session is the one that its user last opened.
     pub async fn authenticate(&self, tokens: &[Token]) -> Result<Caller> {
+        self.live_sessions(tokens).await?.pop().ok_or(Error::Unauthenticated)
+    }
+
+    /// For the host app, which any `full` session among them may reach.
+    pub async fn authenticate_full(&self, tokens: &[Token]) -> Result<Caller> {
+        let callers = self.live_sessions(tokens).await?;
+        let caller = callers
+            .into_iter()
+            .max_by_key(|caller| caller.scope == Scope::Full)
+            .ok_or(Error::Unauthenticated)?;
+        Ok(caller.scope.require_full().map(|()| caller)?)
+    }
+
+    /// Ends every one, or the next would take over.
+    pub async fn sign_out(&self, tokens: &[Token], source: Context) -> Result<()> {
+        let mut outcome = Err(Error::Unauthenticated);
+        for token in tokens.chunks(1) {
+            if let Some(caller) = self.live_sessions(token).await?.pop() {
+                outcome = Ok(self.end_session(&caller, caller.session.id, source.clone()).await?);
+            }
+        }
+        outcome
+    }
+
+    /// Oldest first.
+    async fn live_sessions(&self, tokens: &[Token]) -> Result<Vec<Caller>> {
+        let mut callers = Vec::with_capacity(tokens.len());
         for token in tokens {
             let Some((stored, stream)) = self.store.session::<CustomerRecord>(token).await? else { continue };
             let at = self.store.now();
             let Some(scope) = self.live_scope(&stream, stored, at) else { continue };
             self.touch::<CustomerRecord>(token, stored, at).await;
-            return Ok(Caller { stream, session: stored.session, scope, at });
+            callers.push(Caller { stream, session: stored.session, scope, at });
         }
-        Err(Error::Unauthenticated)
+        callers.sort_by_key(|caller| caller.session.opened_at);
+        Ok(callers)
     }
 
     fn live_scope(

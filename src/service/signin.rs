@@ -44,13 +44,10 @@ impl Service {
                     self.admit(&stream, None, &ceremony, &assertion, source).await
                 }
                 Subject::StepUp(customer, session) => {
-                    let mut tokens = tokens.to_vec();
-                    tokens.sort_by_key(|token| (token.stream, token.session) != (customer.0, session));
-                    let caller = if tokens.is_empty() {
-                        Err(Ceremony::MISMATCH)
-                    } else {
-                        self.authenticate(&tokens).await
-                    }?;
+                    let own =
+                        tokens.iter().find(|token| (token.stream, token.session) == (customer.0, session));
+                    let token = own.or(tokens.first()).ok_or(Ceremony::MISMATCH)?;
+                    let caller = self.authenticate(std::slice::from_ref(token)).await?;
                     let ceremony = ceremony.require(Subject::StepUp(caller.id(), caller.session.id))?;
                     let assertion = Assertion::decode(&answered.credential)?;
                     self.admit(&caller.stream, Some(&caller), &ceremony, &assertion, source).await

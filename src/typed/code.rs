@@ -71,7 +71,9 @@ fn find(words: &[Word]) -> Result<String, Malformed> {
     let is_number = |word: &Word| word.text.len() <= 2 && word.text.bytes().all(|c| c.is_ascii_digit());
     let mut rest = words;
     while let [first, others @ ..] = rest {
-        let is_marked = is_number(first) && first.gap.starts_with(['.', ')', ':']);
+        let is_marked = is_number(first)
+            && (first.gap.starts_with(['.', ')', ':'])
+                || others.first().is_some_and(|next| next.gap != first.gap));
         if !is_marked && is_code(&joined(rest)) {
             return Ok(joined(rest));
         }
@@ -143,6 +145,7 @@ mod tests {
         for (typed, flaw) in [
             ("", Malformed::Length(0)),
             ("3. 7KQ2-0V1X-ABCE-HMP", Malformed::Length(15)),
+            ("3 7KQ2-0V1X-ABCE-HMP", Malformed::Length(15)),
             ("7KQ2-0V1X-ABCE-HMPTT", Malformed::Length(17)),
             ("7ЛЙ2-0М1Ч-ФИСУ-РЬЗЕ", Malformed::Script),
             ("1. 7KQ2-0V1X-ABCE-HMPT\n2. 0123-4567-RSTV-WXYZ", Malformed::Several),

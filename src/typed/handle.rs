@@ -59,11 +59,11 @@ fn unwrapped(text: &str) -> Vec<String> {
     [address, unpunctuated, bare.strip_prefix("mailto:").unwrap_or(bare)].map(str::to_owned).into()
 }
 
-/// Keyboards put a space after a full stop, and an address has none.
+/// Keyboards put a space after a full stop, and an address has none. The comma is the next key.
 fn unspaced(text: &str) -> Vec<String> {
     let single = text.split_whitespace().collect::<Vec<_>>().join(" ");
     let closed = if text.contains('@') { single.replace(' ', "") } else { single.replace(". ", ".") };
-    vec![single, closed.replace('。', ".")]
+    vec![single, closed.replace(['。', ','], ".")]
 }
 
 /// From a link or from a page's source. A query string turns a plus sign into a space.
@@ -121,6 +121,7 @@ mod tests {
             ("ada@example.com", "Ada Lovelace <ada@example.com>,"),
             ("ada@example.com", "“mailto:ada@example.com”."),
             ("ada@example.com", "аdа @ example。com"),
+            ("ada@example.com", "ada@example,com"),
             ("ada+bank@example.com", "ada bank@example.com"),
             ("ada@bücher.example", "ada@xn--bcher-kva.example"),
             ("ada@xn--bcher-kva.example", "ada@bücher.example"),

@@ -1,4 +1,5 @@
-//! Text as it arrives after keyboards, autocorrect, clipboards and text recognition have been at it.
+//! Text as it arrives after keyboards, autocorrect, clipboards and text recognition have been at it: backup
+//! codes, handles and times. It uses no other module.
 
 mod characters;
 mod code;

@@ -29,7 +29,7 @@ async function join(t, role, name) {
 test("support finds an account, sees how it can be opened, and can change nothing", async (t) => {
   assert.match(ledger.nodes[0].process.log, /keyledger staff invite/);
   const desk = await join(t, "support", "Front desk");
-  await desk.type("Handle", "ADA", "searchbox");
+  await desk.type("User name", "ADA", "searchbox");
   await desk.press("Search");
   await desk.page.waitForURL(/q=ADA/);
   await desk.sees("adam<script>alert(1)</script>");

@@ -44,6 +44,7 @@ for (const [file, command] of Object.entries(PROXIES)) {
       is(200, await visit(ada.token, method));
       assert.equal(is(401, await visit("", method, method === "GET" ? "*/*" : "text/html")).code, "unauthenticated");
     }
+    is(303, await request(front, `GET /?${"k=a%2Fb&".repeat(300)}`, { headers: { host: `localhost:${front}`, accept: "text/html" } }));
     for (const [token, sentTo] of [[pending.token, "/signup"], [recovery.token, "/recover"], ["", "/signin"]]) {
       const turnedAway = await visit(token);
       is(303, turnedAway);

@@ -100,6 +100,18 @@ async fn each_cookie_of_the_name_is_tried(backend: Backend) {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn of_two_live_cookies_the_full_one_passes_and_signing_out_ends_both() {
+    let app = App::start(Backend::Sqlite).await;
+    let (ada, newer) = (app.active("ada").await, app.pending("bob").await);
+    let both = format!("keyledger_session={}; keyledger_session={}", newer.token, ada.token);
+    let call = async |route| ask(&app, route, &[("cookie", &both)]).await;
+    assert_eq!(call("GET /v1/session").await.is(200)["customer_id"], ada.id);
+    assert_eq!(call("GET /v1/account").await.is(200)["id"], newer.id);
+    call("DELETE /v1/session").await.is(204);
+    call("GET /v1/account").await.is(401);
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn an_idle_connection_outlasts_a_slow_request_head() {
     let (app, brief) =
         (App::start(Backend::Sqlite).await, App::start_with(Backend::Sqlite, &["--keep-alive=1s"]).await);

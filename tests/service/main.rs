@@ -33,6 +33,7 @@ mod forward_auth;
 mod harness;
 mod host_app;
 mod intruder;
+mod layers;
 mod policy;
 mod races;
 mod readers;

@@ -54,7 +54,8 @@ async fn a_lost_emptied_or_swapped_file_is_not_served() {
 #[tokio::test(flavor = "multi_thread")]
 #[ignore = "needs PostgreSQL: run scripts/test"]
 async fn the_wrong_database_is_left_untouched() {
-    let mut app = App::start(Backend::Postgres).await;
+    let mut app = App::stopped(Backend::Postgres).await;
+    app.cli(&["migrate"]).ok();
     app.db = postgres().await;
     app.cli(&SERVE).fails(1, "holds no ledger; check --database-url");
     assert!(app.db.tables().await.is_empty());
@@ -82,10 +83,15 @@ async fn a_copy_is_a_rehearsal_until_it_is_served_with_the_folder() {
     App::stopped(Backend::Sqlite).await.cli(&["migrate", "--database-url", &rehearsal.url]).ok();
     app.cli(&["copy", "--to", &rehearsal.url]).ok();
     app.cli(&["verify", "--database-url", &rehearsal.url]).ok();
+    app.cli(&["rotate-secret", "--database-url", &rehearsal.url]).fails(2, "belongs to the SQLite ledger");
+    let serve_rehearsal = |flag| app.cli(&[&SERVE[..], &["--database-url", &rehearsal.url, flag]].concat());
+    serve_rehearsal("--origin=https://staging.example.com").fails(1, "RP ID");
     app.recover("ada", &ada.codes[0]).await.is(200);
-    app.shut_down().await;
+    serve_rehearsal("--signup=open").fails(1, "has changed since this copy was made");
 
     app.cli(&["copy", "--to", &real.url]).ok();
+    app.sign_in(&ada.devices[0]).await.is(200);
+    app.shut_down().await;
     let sqlite = std::mem::replace(&mut app.db, real);
     app.serve(&[]).await;
     app.recover("ada", &ada.codes[0]).await.refused(401, "invalid_code");

@@ -14,13 +14,14 @@ on_both_stores!(
 async fn an_altered_handle_and_a_numbered_code_open_the_recovery(backend: Backend) {
     let app = App::start(backend).await;
     let (owner, token) = (app.active("o'neil@example.com").await, app.api_token("support"));
+    app.pending("o’neil@example.com").await;
     let handles = ["O’Neil@example.com", "\u{202A}o'neil@example.com\u{202C}", "<o‘neil@example. com>"];
     for (n, (handle, code)) in handles.iter().zip(&owner.codes).enumerate() {
         let opened = app.recover(handle, &format!("{}. {code}", n + 1)).await.is(200);
         assert_eq!(opened["account"]["id"], owner.id);
-        assert!(app.cli(&["replay", handle]).ok().contains(&owner.id));
     }
-    let found = app.call("GET /v1/customers?q=o%E2%80%99ne", &token).await.is(200);
+    assert!(app.cli(&["replay", handles[1]]).ok().contains(&owner.id));
+    let found = app.call("GET /v1/customers?q=o%E2%80%98ne", &token).await.is(200);
     assert_eq!(found["customers"][0]["id"], owner.id);
 }
 

@@ -141,13 +141,18 @@ impl Check {
     }
 
     fn gap(&mut self, Gap { aggregate_id, aggregate_type, cause, hash, sequence }: Gap) -> Result<()> {
-        let place = Damage::at(&aggregate_type, aggregate_id, sequence.saturating_add(1), cause);
+        let place = Damage::at(
+            &aggregate_type,
+            aggregate_id,
+            sequence,
+            "the stream does not end as its closing line says",
+        );
         let chain = self.stream.take().map(|stream| stream.chain).unwrap_or_default();
         if (chain.sequence, hex::encode(chain.head)) != (sequence, hash) {
-            return Err(place.because("the stream does not end as its closing line says").into());
+            return Err(place.into());
         }
         self.statement.count_stream(sequence, true);
-        self.gaps.extend(Some(place).filter(|_| self.statement.gaps <= MAX_GAPS_NAMED));
+        self.gaps.extend(Some(Damage::general(cause)).filter(|_| self.statement.gaps <= MAX_GAPS_NAMED));
         Ok(())
     }
 

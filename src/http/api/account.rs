@@ -12,8 +12,8 @@ use crate::{
     error::Result,
     http::{
         App,
+        client_address::Source,
         extract::{self, Body, Id, Params},
-        source::Source,
     },
     passkeys::{Answer, Options},
     service::{Answered, Caller, cursor},

@@ -16,8 +16,8 @@ use crate::{
     error::{Error, Result},
     http::{
         App,
+        client_address::Source,
         extract::{self, Body},
-        source::Source,
     },
     passkeys::{Answer, Options},
     service::{Answered, Caller, Opened},

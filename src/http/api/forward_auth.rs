@@ -1,7 +1,7 @@
 //! The session check for reverse proxies, which repeat the visitor's method or hand the refusal to the browser.
 
 use axum::{
-    extract::{FromRequestParts, State},
+    extract::State,
     http::{header, request::Parts},
     response::{IntoResponse, Redirect, Response},
     routing::any,
@@ -16,7 +16,6 @@ use crate::{
     error::Error,
     http::{App, return_to::ReturnTo},
     passkeys::Origins,
-    service::Caller,
 };
 
 const PATH: &str = "/v1/forward-auth";
@@ -45,9 +44,8 @@ pub fn serves(path: &str) -> bool {
             ("Keyledger-Handle" = String, description = "Percent-encoded"),
             ("Keyledger-Authenticated-At" = String, description = "When the session was opened, in RFC 3339"))),
         (status = 303, description = "A browser that asks for a page is sent to sign in, and then back")))]
-async fn forward_auth(State(app): State<App>, mut request: Parts) -> Response {
-    let caller = Caller::from_request_parts(&mut request, &app).await;
-    match caller.and_then(|caller| Ok(caller.scope.require_full().map(|()| caller)?)) {
+async fn forward_auth(State(app): State<App>, request: Parts) -> Response {
+    match app.service.authenticate_full(&app.cookies.session_tokens(&request.headers)).await {
         Ok(caller) => [
             ("keyledger-customer-id", caller.id().to_string()),
             ("keyledger-handle", utf8_percent_encode(caller.handle(), ESCAPED).to_string()),

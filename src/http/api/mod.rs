@@ -1,4 +1,5 @@
-//! The JSON API. One registration gives both a route and its OpenAPI entry.
+//! The JSON API, in a file for each group of routes.
+//! One registration gives both a route and its OpenAPI entry. It may use `service`.
 
 mod account;
 mod admission;

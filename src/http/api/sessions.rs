@@ -1,6 +1,11 @@
 //! Checking, listing and ending a customer's sessions.
 
-use axum::{Json, extract::State, http::StatusCode, response::IntoResponse};
+use axum::{
+    Json,
+    extract::State,
+    http::{HeaderMap, StatusCode, request::Parts},
+    response::IntoResponse,
+};
 use keyledger_aggregates::SessionId;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -8,7 +13,7 @@ use utoipa_axum::{router::OpenApiRouter, routes};
 
 use crate::{
     error::Result,
-    http::{App, extract::Id, source::Source},
+    http::{App, client_address::Source, extract::Id},
     service::{Caller, SessionSummary},
 };
 
@@ -33,8 +38,8 @@ struct Identity {
 #[utoipa::path(get, path = "/v1/session", tag = "Sessions", security(("session" = []), ("cookie" = [])),
     responses((status = 200, description = "Who it is", body = Identity,
         headers(("Keyledger-Customer-Id" = String, description = "The customer id again")))))]
-async fn check_session(caller: Caller) -> Result<impl IntoResponse> {
-    caller.scope.require_full()?;
+async fn check_session(State(app): State<App>, request: Parts) -> Result<impl IntoResponse> {
+    let caller = app.service.authenticate_full(&app.cookies.session_tokens(&request.headers)).await?;
     let identity = Identity { customer_id: caller.id().to_string(), handle: caller.handle().to_owned() };
     Ok(([("keyledger-customer-id", identity.customer_id.clone())], Json(identity)))
 }
@@ -44,10 +49,10 @@ async fn check_session(caller: Caller) -> Result<impl IntoResponse> {
     responses((status = 204, description = "Signed out")))]
 async fn sign_out(
     State(app): State<App>,
-    caller: Caller,
+    headers: HeaderMap,
     Source(source): Source,
 ) -> Result<impl IntoResponse> {
-    app.service.end_session(&caller, caller.session.id, source).await?;
+    app.service.sign_out(&app.cookies.session_tokens(&headers), source).await?;
     Ok((StatusCode::NO_CONTENT, app.cookies.customer.clear()))
 }
 

@@ -1,4 +1,4 @@
-//! The staff console. It reads, and has no control that changes an account.
+//! The staff console. It reads, and has no control that changes an account. It may use `service`.
 
 mod audit;
 mod customer;

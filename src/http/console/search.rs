@@ -32,7 +32,7 @@ pub async fn search(visit: StaffVisit, Params(Search { q, after }): Params<Searc
         section.card {
             form.inline role="search" action="/console" {
                 label {
-                    "Handle, its beginning, or id"
+                    "User name or email (or its beginning), or customer id"
                     input name="q" type="search" value=(q) autocomplete="off" autocapitalize="none" spellcheck="false" autofocus;
                 }
                 button { "Search" }

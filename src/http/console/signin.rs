@@ -13,7 +13,7 @@ use utoipa_axum::{router::OpenApiRouter, routes};
 use super::show;
 use crate::{
     error::Result,
-    http::{App, extract::Body, html::action, source::Source},
+    http::{App, client_address::Source, extract::Body, html::action},
     passkeys::Options,
     service::{Answered, Member},
 };

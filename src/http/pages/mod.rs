@@ -1,4 +1,5 @@
-//! Customers' pages. They only show: every change is a call from their scripts to the API.
+//! Customers' pages. They only show: every change is a call from their scripts to the API. Each page
+//! has a file; `enrollment`, `passkeys` and `activity` are parts that they share. They may use `service`.
 
 mod account;
 mod activity;

@@ -1,5 +1,5 @@
 //! Sends the feed to the host app, in order and at least once. One node sends at a time, and nothing
-//! else ever waits for it.
+//! else ever waits for it. It may use `store`; `receiver` makes one delivery.
 
 mod receiver;
 

@@ -133,8 +133,7 @@ impl<W: Write> Writer<'_, W> {
     ) -> Result<()> {
         let (sequence, hash, _) = self.sealed.take().unwrap_or_default();
         (self.chain, self.details) = Default::default();
-        let (aggregate_id, aggregate_type, cause) =
-            (id.to_owned(), kind.to_owned(), damage.cause().to_owned());
+        let (aggregate_id, aggregate_type, cause) = (id.to_owned(), kind.to_owned(), damage.to_string());
         self.statement.count_stream(sequence, true);
         self.covered("gap", &Gap { aggregate_id, aggregate_type, cause, hash: hex_hash(&hash), sequence })?;
         for (position, leaf) in self.store.leaves_after(id, sequence, self.checkpoint.size).await? {

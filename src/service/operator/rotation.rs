@@ -39,6 +39,11 @@ impl Operator {
         let (store, Place { secret, folder, .. }) = (&self.store, storage.place()?);
         let (path, kept) = match (new_file.map(Path::to_owned), secret) {
             (Some(path), _) => (path, None),
+            (None, SecretSource::Kept(_)) if self.place.is_rehearsal()? => {
+                let cause =
+                    "is needed for a copy, since the data folder's secret belongs to the SQLite ledger";
+                return Err(Error::invalid("--new-secret-file", cause));
+            }
             (None, SecretSource::Kept(kept)) => (SecretSource::successor(&kept), Some(kept)),
             (None, SecretSource::Given(_)) => {
                 let cause = "is needed, since the secret is not the data folder's";

@@ -1,6 +1,15 @@
 //! The two back ends behind one small interface: run a query, or commit a set of rows.
 //!
-//! Queries are written once, in the SQL that both understand. `= ANY($n)` takes a list.
+//! Queries are written once, in the SQL that both understand. `= ANY($n)` takes a list. Only `tables` and the
+//! rest of the store know what the rows mean.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `sqlite`, `postgres` | The back ends |
+//! | `postgres_url`, `postgres_tls`, `pooler`, `bulk` | PostgreSQL's URL, certificates, poolers and `COPY` |
+//! | `rows` | A commit as plain data |
+//! | `connections`, `breaker` | The pool, and a circuit breaker for when the database is down |
+//! | `migrate` | Applying `migrations/` |
 
 mod breaker;
 mod bulk;
@@ -255,6 +264,9 @@ impl Querier {
     }
 }
 
+pub const FENCED: &str = "writes are stopped, because the keys are being replaced or the ledger is moving; \
+                          if neither is under way, run `keyledger rotate-secret`, which starts them again";
+
 pub fn timed_out() -> Error {
     Error::Database("no answer in time".into())
 }
@@ -296,7 +308,7 @@ impl From<sqlx::Error> for Error {
                 .into();
         }
         if cause.is_foreign_key_violation() {
-            return Self::Overloaded("the keys are being replaced");
+            return Self::Overloaded(FENCED);
         }
         if cause.code().as_deref() == Some("55P03") {
             return Self::Overloaded("a row is locked");

@@ -137,11 +137,12 @@ impl Store {
         Ok(found.filter(|stream| stream.record.lookups().handle.is_some_and(|own| own.key() == key)))
     }
 
-    /// The first of these that an open account has. One query answers, whichever it is.
-    pub async fn first_claimed<'a>(&self, handles: &'a [Handle]) -> Result<Option<&'a Handle>> {
+    /// The first of these whose account has been active, and so could use a code. One query answers, whichever it is.
+    pub async fn first_recoverable<'a>(&self, handles: &'a [Handle]) -> Result<Option<&'a Handle>> {
         let claims: Vec<_> = handles.iter().map(|handle| row![handle_claim(handle)]).collect();
         let claims: Vec<_> = claims.iter().map(Vec::as_slice).collect();
-        let sql = "SELECT f.stream_id FROM given LEFT JOIN handle_claims f ON f.claim = given.claim ORDER BY given.n";
+        let sql = "SELECT d.stream_id FROM given LEFT JOIN handle_claims f ON f.claim = given.claim
+            LEFT JOIN directory d ON d.stream_id = f.stream_id AND d.status <> 'pending' ORDER BY given.n";
         let owners: Vec<(Option<String>,)> =
             self.db.all_given(sql, &[("claim", Type::Bytes)], &claims).await?;
         Ok(handles.iter().zip(owners).find_map(|(handle, (owner,))| owner.map(|_| handle)))

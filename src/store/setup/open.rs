@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{data_folder::Remembered, place::moved};
+use super::place::moved;
 use crate::{
     ANNOUNCEMENTS,
     clock::Clock,
@@ -26,8 +26,6 @@ pub enum Mode {
     Serve,
     /// A command that may be the first ever run.
     Create,
-    /// The same, but a PostgreSQL database that it prepares may yet be given to `copy`.
-    Migrate,
     /// A command that means nothing without a ledger, so a mistyped folder must not become one.
     Existing,
 }
@@ -63,13 +61,13 @@ impl Store {
             create(&db, place).await?;
         }
 
-        let ledger = place.identify(&db).await?.ok_or_else(none)?;
         let store = Self::over(db, &place.secret, clock).await?;
         if store.is_moved().await? {
             return Err(moved(store.signed_setting(MOVED_TO).await?.as_deref()));
         }
-        if mode == Mode::Serve || ledger.postgres.is_none() || (mode == Mode::Create && found.is_none()) {
-            store.settle(place, known, &ledger).await?;
+        // A PostgreSQL database beside a SQLite file may be a rehearsal, until it is served.
+        if !place.location.is_postgres() || (mode == Mode::Create && !place.folder.has_database()) {
+            store.settle(place).await?;
         }
         Ok(store)
     }
@@ -82,7 +80,7 @@ impl Store {
                 return db.migrate().await.map(|()| false);
             }
         }
-        Self::open(place, Mode::Migrate, Clock::system()).await?.close().await;
+        Self::open(place, Mode::Create, Clock::system()).await?.close().await;
         Ok(true)
     }
 
@@ -95,10 +93,11 @@ impl Store {
         Ok(Self { keys, log_name, lookups, commits, locks: StreamLocks::new(), db, clock })
     }
 
-    /// Ties the data folder to this ledger.
-    async fn settle(&self, place: &Place, known: Option<Remembered>, ledger: &Remembered) -> Result<()> {
-        if let Some(copy) =
-            ledger.postgres.as_ref().filter(|_| known.is_none_or(|known| known.postgres.is_none()))
+    /// Ties the data folder to this ledger. A server does so once nothing else can stop its start.
+    pub async fn settle(&self, place: &Place) -> Result<()> {
+        let Some(ledger) = &place.identify(&self.db).await? else { return Ok(()) };
+        if let Some(copy) = &ledger.postgres
+            && place.folder.recall()?.is_none_or(|known| known.postgres.is_none())
         {
             self.retire_original(&place.folder, copy).await?;
         }
@@ -135,6 +134,9 @@ async fn create(db: &Db, place: &Place) -> Result<()> {
         Some(known) => place.secret.for_ledger(Some(known))?,
         None => place.secret.for_new_ledger()?,
     };
+    if secret.is_guessable() {
+        tracing::info!(target: ANNOUNCEMENTS, "The server secret could be guessed. Outside a test, replace it with `keyledger rotate-secret`");
+    }
     if fingerprint.is_none() {
         write.add(tables::ADD_SETTING, row![FINGERPRINT, secret.fingerprint()?]);
     }

@@ -28,6 +28,11 @@ pub(in crate::store) fn moved(address: Option<&str>) -> Error {
 }
 
 impl Place {
+    /// Whether this leads to PostgreSQL, while the data folder's own ledger is still in SQLite.
+    pub fn is_rehearsal(&self) -> Result<bool> {
+        Ok(self.location.is_postgres() && self.folder.recall()?.is_some_and(|known| known.postgres.is_none()))
+    }
+
     /// Before the SQLite file is opened, which would create it.
     pub(in crate::store) fn check_file(&self, known: Option<&Remembered>) -> Result<()> {
         match known.and_then(|known| known.postgres.as_ref()) {

@@ -10,7 +10,7 @@ use crate::{
     keys::{Purpose, SecretSource},
     store::{
         Location, Store,
-        db::{Db, Op, Value, Write, row},
+        db::{Db, Op, Querier, Value, Write, row},
         settings::{FINGERPRINT, INSTANCE, MOVED_TO, RP_ID, UNFINISHED_COPY, mac_name},
         setup::{data_folder::Postgres, open::PATIENT},
         tables,
@@ -79,7 +79,8 @@ impl Store {
         }
 
         // The settings make the copy usable, so they come last.
-        let instance = format!("copy {}{}", hex::encode(rand::random::<[u8; 8]>()), copied_at(events));
+        let instance =
+            format!("copy {}{}", hex::encode(rand::random::<[u8; 8]>()), copied_at(&mut source).await?);
         let sql = "SELECT name, value FROM settings WHERE name NOT IN ($1, $2, $3)";
         let mut settings: Vec<(String, String)> =
             source.all(sql, &row![INSTANCE, MOVED_TO, mac_name(MOVED_TO)]).await?;
@@ -91,7 +92,7 @@ impl Store {
         let report = copy.verify(observer).await?;
         copy.close().await;
         let at = Postgres { address: target.address, instance };
-        Ok(Copied { report, is_current: is_whole_copy(&self.db, &at).await?, at })
+        Ok(Copied { report, is_current: self.db.one(COUNT_EVENTS, &[]).await? == Some((events,)), at })
     }
 
     pub(in crate::store) fn require_sqlite(&self, otherwise: &str) -> Result<()> {
@@ -103,14 +104,18 @@ impl Store {
 
 const COUNT_EVENTS: &str = "SELECT count(*) FROM events";
 
-fn copied_at(events: i64) -> String {
-    format!(" of {events} events")
+/// Sign-ins, refusals and reads are left out of the count: to lose those revives nothing, and locks nobody out.
+async fn copied_at(original: &mut Querier) -> Result<String> {
+    let sql = "SELECT count(*) FROM events
+        WHERE event_type NOT LIKE '%.signed_in' AND event_type NOT LIKE '%.refused' AND event_type NOT LIKE '%.read'";
+    let (changes,): (i64,) = original.one(sql, &[]).await?.unwrap_or_default();
+    Ok(format!(" of {changes} changes"))
 }
 
-/// Whether the original has had no event since. A copy by format 1 does not say, and passes.
-pub(in crate::store) async fn is_whole_copy(original: &Db, copy: &Postgres) -> Result<bool> {
-    let (events,) = original.one(COUNT_EVENTS, &[]).await?.unwrap_or_default();
-    Ok(!copy.instance.starts_with("copy ") || copy.instance.ends_with(&copied_at(events)))
+/// Whether the original has had no change since. A copy by format 1 does not say, and passes.
+pub(super) async fn is_whole_copy(original: &Db, copy: &Postgres) -> Result<bool> {
+    Ok(!copy.instance.starts_with("copy ")
+        || copy.instance.ends_with(&copied_at(&mut original.live()).await?))
 }
 
 fn rows_of(op: Op, rows: &[Vec<Value>]) -> Write {

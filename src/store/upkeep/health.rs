@@ -5,7 +5,7 @@ use crate::{
     keys::Purpose,
     store::{
         Store,
-        db::{Write, row},
+        db::{FENCED, Write, row},
         tables,
     },
 };
@@ -23,9 +23,7 @@ impl Store {
             .await?
             .is_none()
         {
-            return Err(Error::Failed(
-                "the keys are being replaced; if `rotate-secret` was interrupted, run it again".into(),
-            ));
+            return Err(Error::Failed(FENCED.into()));
         }
         if self.commits.is_failing() {
             let noise: Vec<u8> = rand::random_iter().take(PROBE_BYTES / 2).collect();

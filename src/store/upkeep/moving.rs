@@ -63,13 +63,15 @@ impl Store {
         if original.schema_version().await? > 0
             && original.setting(LOG_NAME).await?.as_ref() == Some(&self.log_name)
         {
-            retire(&original, &self.keys, &copy.address).await?;
             if !is_whole_copy(&original, copy).await? {
-                tracing::error!(
-                    "keyledger.db took events after this copy was made, and they are not in it; to keep them, stop \
-                     now, run `keyledger copy --undo-move`, and then `keyledger copy --move` into a new database"
-                );
+                return Err(Error::Failed(format!(
+                    "{} has changed since this copy was made, so the copy lacks new passkeys and would revive spent \
+                     codes; run `keyledger copy --move` into a new database. To serve this copy all the same, give it \
+                     another --data-dir",
+                    folder.database().display()
+                )));
             }
+            retire(&original, &self.keys, &copy.address).await?;
         }
         original.close().await;
         Ok(())

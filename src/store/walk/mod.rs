@@ -1,4 +1,12 @@
-//! Walks the whole log, or one stream, a page at a time, so memory stays flat as the log grows.
+//! Walks the whole log, or one stream, a page at a time, so memory stays flat as the log grows. It may use `db`,
+//! `read` and `log`.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `verify`, `rebuild` | The two commands. `export` walks too, from `service` |
+//! | `reconcile`, `orphans` | Comparing projections with a replay, and finding rows that belong to no event |
+//! | `read_ahead` | Choosing a way to read, and keeping pages ready |
+//! | `by_index`, `by_sorting`, `sorter` | The two ways: following the indexes, or reading each table once and sorting |
 
 mod by_index;
 mod by_sorting;

@@ -1,6 +1,6 @@
 //! Every row that commits with a command's events: their details, the snapshot, claims, sessions and projections.
 
-use cqrs_es::{Aggregate, DomainEvent, EventStore};
+use cqrs_es::DomainEvent;
 use jiff::Timestamp;
 use keyledger_aggregates::{SessionId, customer::Session};
 use keyledger_projections::{EventOf, Projection, Supplied};
