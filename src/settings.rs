@@ -141,7 +141,7 @@ impl Storage {
             Some(url) => postgres("--database-url", url)?,
             None => Location::Sqlite(self.folder().database()),
         };
-        // A verifier key begins with the name, so it will do too.
+        // A public key begins with the name, so it will do too.
         let pin = given(&self.ledger).and_then(|name| name.split('+').next());
         let pin =
             pin.map(|name| format!("keyledger/{}", name.to_lowercase().trim_start_matches("keyledger/")));

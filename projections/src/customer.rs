@@ -9,7 +9,7 @@ use keyledger_aggregates::{
 use keyledger_proofs::details::{CodeDigests, Credential, Details, Identity, Verifier};
 use serde::{Deserialize, Serialize};
 
-use crate::{Effects, Entry, Listing, Lookups, Projection, Supplied, timeline};
+use crate::{Effects, HistoryRow, Listing, Lookups, Projection, Supplied, timeline};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CustomerRecord {
@@ -95,7 +95,7 @@ impl Projection for CustomerRecord {
         self.customer.last_event_at()
     }
 
-    fn apply(&mut self, event: &Event, details: &Details) -> Option<Entry> {
+    fn apply(&mut self, event: &Event, details: &Details) -> Option<HistoryRow> {
         let before = timeline::subject(self, &event.fact);
         self.customer.apply(event.clone());
         self.absorb(&event.fact, details);

@@ -43,7 +43,7 @@ pub trait Projection:
     fn last_event_at(&self) -> Timestamp;
 
     /// Folds in one event, and gives the row that it adds to a history, if any.
-    fn apply(&mut self, event: &EventOf<Self>, details: &Details) -> Option<Entry>;
+    fn apply(&mut self, event: &EventOf<Self>, details: &Details) -> Option<HistoryRow>;
 
     fn lookups(&self) -> Lookups<'_>;
 
@@ -74,7 +74,7 @@ pub struct Effects {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Entry {
+pub enum HistoryRow {
     /// A line of the customer's timeline.
     Timeline { summary: String, routine: bool },
     /// Staff or a token read this customer.

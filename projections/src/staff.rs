@@ -10,7 +10,7 @@ use keyledger_aggregates::{
 use keyledger_proofs::details::{Credential, Details, Identity, Verifier};
 use serde::{Deserialize, Serialize};
 
-use crate::{Effects, Entry, Lookups, Projection, Supplied};
+use crate::{Effects, HistoryRow, Lookups, Projection, Supplied};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StaffRecord {
@@ -32,7 +32,7 @@ impl Projection for StaffRecord {
         self.staff.last_event_at()
     }
 
-    fn apply(&mut self, event: &Event, details: &Details) -> Option<Entry> {
+    fn apply(&mut self, event: &Event, details: &Details) -> Option<HistoryRow> {
         self.staff.apply(event.clone());
         match event.fact {
             Fact::TokenCreated { .. } | Fact::Invited { .. } => {
@@ -43,7 +43,7 @@ impl Projection for StaffRecord {
             Fact::Enrolled { .. } | Fact::Revoked => {
                 (self.token, self.credential) = (None, details.credential())
             }
-            Fact::Read { customer, what } => return Some(Entry::Read { customer, what }),
+            Fact::Read { customer, what } => return Some(HistoryRow::Read { customer, what }),
             _ => {}
         }
         None

@@ -5,7 +5,7 @@ use keyledger_aggregates::{
     customer::{Actor, CancelReason, CloseReason, CodeFault, Event, Fact, RevokeReason},
 };
 
-use crate::{CustomerRecord, Entry, providers};
+use crate::{CustomerRecord, HistoryRow, providers};
 
 /// How to speak of the passkey that a fact is about: `“Work laptop” (1Password)`.
 pub(crate) fn subject(record: &CustomerRecord, fact: &Fact) -> Option<String> {
@@ -29,7 +29,7 @@ fn passkey_of(fact: &Fact) -> Option<PasskeyId> {
 }
 
 /// `record` is the state after the event, and `before` its [`subject`] in the state before.
-pub(crate) fn entry(record: &CustomerRecord, event: &Event, before: Option<String>) -> Entry {
+pub(crate) fn entry(record: &CustomerRecord, event: &Event, before: Option<String>) -> HistoryRow {
     let key = before.or_else(|| subject(record, &event.fact)).unwrap_or_default();
     let remaining = record.customer.batch().map_or(0, |batch| batch.remaining());
     let signs_out = |ended| matches!(event.by, Actor::Session(own) if own.id == ended);
@@ -85,7 +85,7 @@ pub(crate) fn entry(record: &CustomerRecord, event: &Event, before: Option<Strin
         Fact::RecoveryCancelled { reason } => cancelled(reason).into(),
         _ => event.fact.name().into(),
     };
-    Entry::Timeline { summary, routine }
+    HistoryRow::Timeline { summary, routine }
 }
 
 fn signed_in(record: &CustomerRecord, event: &Event, key: &str) -> String {

@@ -83,7 +83,7 @@ impl PublicKeys {
                 })
             }
             Err(NoteError::UnverifiedNote) => Err(Damage::general(format!(
-                "{what} is not signed by this key: it is another log's, or the key is"
+                "{what} is not signed by this key; check that neither the key nor the file is another log's"
             ))),
             Err(_) => Err(Damage::general(format!("{what} was changed: its signature is wrong"))),
         }

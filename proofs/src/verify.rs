@@ -72,7 +72,8 @@ pub fn conclude(
 ) -> Result<()> {
     let Report { checkpoint: Checkpoint { log, size, root }, events, streams } = report;
     print(format_args!(
-        "Verified {subject}: {events} events in {streams} {}.",
+        "Verified {subject}: {events} {} in {streams} {}.",
+        if *events == 1 { "event" } else { "events" },
         if *streams == 1 { "stream" } else { "streams" }
     ))?;
     let since: Vec<_> = since

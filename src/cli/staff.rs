@@ -65,7 +65,7 @@ impl TokenCommand {
 #[derive(Subcommand)]
 pub enum StaffCommand {
     /// Print a link that enrolls a console passkey, once, within 3 days
-    #[command(after_help = "Example:\n  keyledger staff invite --role support --name 'Front visit'")]
+    #[command(after_help = "Example:\n  keyledger staff invite --role support --name 'Front desk'")]
     Invite {
         #[arg(long, ignore_case = true)]
         role: StaffRole,

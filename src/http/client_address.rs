@@ -17,7 +17,7 @@ const MAX_USER_AGENT: usize = 256;
 #[derive(Clone, Copy)]
 pub struct Peer(pub IpAddr);
 
-pub struct Source(pub Context);
+pub struct Client(pub Context);
 
 /// Each proxy appends whom it heard from, so the client is the last hop that is no proxy of ours.
 /// What stands before that is the client's own word.
@@ -42,7 +42,7 @@ fn hop(text: &[u8]) -> Option<IpAddr> {
         .ok()
 }
 
-impl FromRequestParts<App> for Source {
+impl FromRequestParts<App> for Client {
     type Rejection = std::convert::Infallible;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Self::Rejection> {

@@ -3,7 +3,7 @@
 //!
 //! | File | Holds |
 //! |---|---|
-//! | `secret`, `source` | The server secret, and where it is read from |
+//! | `secret`, `secret_source` | The server secret, and where it is read from |
 //! | `token` | Bearer tokens, for sessions, the API and invitations |
 //! | `client_held` | State with a MAC that the client keeps for us: ceremonies and tickets |
 //! | `code_hasher`, `jwt` | Hashing backup codes, and signing JWTs |
@@ -12,7 +12,7 @@ mod client_held;
 pub mod code_hasher;
 pub mod jwt;
 mod secret;
-mod source;
+mod secret_source;
 pub mod token;
 
 use hmac::{Hmac, KeyInit, Mac};
@@ -23,7 +23,7 @@ use sha2::Sha256;
 use crate::error::{Doing, Error, Result};
 pub use client_held::{ClientHeld, Nonce};
 pub use secret::Secret;
-pub use source::SecretSource;
+pub use secret_source::SecretSource;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {

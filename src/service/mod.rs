@@ -6,18 +6,18 @@
 //! |---|---|
 //! | `enrollment`, `signin`, `codes`, `sessions` | What customers do: passkeys, signing in, backup codes and recovery, sessions |
 //! | `refusals` | Recording refused passkeys and codes |
-//! | `host` | What the host app does: signup tickets, JWTs, ending sessions |
+//! | `host_app` | What the host app does: signup tickets, JWTs, ending sessions |
 //! | `readers`, `console` | What API tokens and staff read, and how staff sign in |
-//! | `replay`, `proofs`, `export/` | Reading the log itself: replays, checkpoints, the feed and exports |
+//! | `replay`, `log`, `export/` | Reading the log itself: replays, checkpoints, the feed and exports |
 //! | `operator/` | What the command line does |
 
 mod codes;
 mod console;
 mod enrollment;
 pub mod export;
-mod host;
+mod host_app;
+mod log;
 pub mod operator;
-mod proofs;
 mod readers;
 mod refusals;
 pub mod replay;
@@ -37,7 +37,7 @@ pub use self::{
     readers::{Page, Reader, cursor},
     sessions::{Caller, Opened, SessionSummary},
 };
-use self::{proofs::LONG_READS, refusals::Refusals};
+use self::{log::LONG_READS, refusals::Refusals};
 use crate::{
     error::{Error, Result},
     keys::{code_hasher::CodeHasher, jwt::Jwts},

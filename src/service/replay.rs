@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 use keyledger_aggregates::{CustomerId, customer::Event};
-use keyledger_projections::{Account, CustomerRecord, Entry, Lifelines, TimelineEntry};
+use keyledger_projections::{Account, CustomerRecord, HistoryRow, Lifelines, TimelineEntry};
 use keyledger_proofs::parts::DetailsCheck;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -62,7 +62,7 @@ pub async fn replay(store: &Store, id: CustomerId, until: Until) -> Result<Repla
             Until::Time(time) => at <= time,
             Until::Sequence(last) => sequence <= last,
         };
-        if let (true, Some(Entry::Timeline { summary, .. })) = (wanted, followed.entry) {
+        if let (true, Some(HistoryRow::Timeline { summary, .. })) = (wanted, followed.entry) {
             then.clone_from(&stream);
             let entry = TimelineEntry { sequence, event_type: record.event.event_type, at, summary };
             events.push(Replayed { entry, payload: followed.event });

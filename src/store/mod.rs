@@ -6,7 +6,8 @@
 //! | `db/` | The two back ends behind one interface, and migrations |
 //! | `tables`, `settings` | How a commit may touch each table, and what a ledger remembers about itself |
 //! | `write/` | From a command to one durable commit |
-//! | `read/` | Streams, sessions and projections |
+//! | `read/` | Streams, and rows of the projections |
+//! | `sessions`, `projections` | Session rows; the rows of the timeline, the claims and the directory |
 //! | `log/` | The Merkle tree, the sequencer and the feed |
 //! | `walk/` | Going through the whole log, for `verify`, `rebuild` and `export` |
 //! | `setup/`, `upkeep/` | Opening a ledger; rotating, copying and moving one |
@@ -15,7 +16,9 @@
 mod batching;
 mod db;
 mod log;
+mod projections;
 mod read;
+mod sessions;
 mod settings;
 mod setup;
 mod tables;
@@ -33,10 +36,8 @@ use self::{
 pub use self::{
     db::Location,
     log::{feed::Cursor, webhook_lease::Lease},
-    read::{
-        sessions::{Grant, StoredSession},
-        stream::Stream,
-    },
+    read::stream::Stream,
+    sessions::{Grant, StoredSession},
     setup::{data_folder::DataFolder, open::Mode, place::Place},
     walk::{VANISHED, View, Walk, Walked},
     write::commit::{Change, Committed},

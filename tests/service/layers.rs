@@ -83,6 +83,34 @@ fn imports_run_one_way() {
 }
 
 #[test]
+fn so_do_those_within_the_store() {
+    let order = [
+        "upkeep",
+        "setup",
+        "walk",
+        "write",
+        "log",
+        "sessions",
+        "read",
+        "projections",
+        "settings",
+        "tables",
+        "batching",
+        "db",
+    ];
+    let named = Regex::new(r"\b([a-z]+)::").unwrap();
+    for (rank, part) in order.into_iter().enumerate() {
+        let folder = root().join("src/store").join(part);
+        for (path, source) in sources(if folder.exists() { folder } else { folder.with_extension("rs") }) {
+            let imports: String =
+                source.split("\nuse ").skip(1).filter_map(|rest| rest.split(';').next()).collect();
+            let above = named.captures_iter(&imports).find(|name| order[..rank].contains(&&name[1]));
+            assert!(above.is_none(), "{path:?} may not use {above:?}");
+        }
+    }
+}
+
+#[test]
 fn the_verifier_needs_no_server_and_nothing_that_is_unixs_alone() {
     let tree = "tree --offline --locked -p keyledger-proofs --edges normal,build --prefix none";
     let output = Command::new(env!("CARGO")).args(tree.split(' ')).current_dir(root()).output().unwrap();

@@ -44,6 +44,7 @@ pub const CODES_PER_BATCH: u8 = 10;
 pub const STATEMENT_VERSION: u32 = 1;
 
 const FEW_CODES: u8 = 3;
+// The audit judges past events by these too, so a new value must apply only from a recorded event on.
 const STEP_UP: SignedDuration = SignedDuration::from_mins(5);
 const SIGNUP_LIFETIME: SignedDuration = SignedDuration::from_hours(30 * 24);
 const REFUSAL_WINDOW: SignedDuration = SignedDuration::from_hours(1);

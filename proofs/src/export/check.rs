@@ -141,6 +141,9 @@ impl Check {
     }
 
     fn gap(&mut self, Gap { aggregate_id, aggregate_type, cause, hash, sequence }: Gap) -> Result<()> {
+        let gap = Damage::general(format!(
+            "{aggregate_type} {aggregate_id} is in the file up to sequence {sequence}; the exporter says: {cause}"
+        ));
         let place = Damage::at(
             &aggregate_type,
             aggregate_id,
@@ -152,7 +155,7 @@ impl Check {
             return Err(place.into());
         }
         self.statement.count_stream(sequence, true);
-        self.gaps.extend(Some(Damage::general(cause)).filter(|_| self.statement.gaps <= MAX_GAPS_NAMED));
+        self.gaps.extend(Some(gap).filter(|_| self.statement.gaps <= MAX_GAPS_NAMED));
         Ok(())
     }
 

@@ -12,7 +12,7 @@ use crate::{
     error::Result,
     http::{
         App,
-        client_address::Source,
+        client_address::Client,
         extract::{self, Body, Id, Params},
     },
     passkeys::{Answer, Options},
@@ -44,7 +44,7 @@ async fn account(caller: Caller) -> Json<Account> {
 async fn close_account(
     State(app): State<App>,
     caller: Caller,
-    Source(source): Source,
+    Client(source): Client,
 ) -> Result<impl IntoResponse> {
     app.service.close_account(&caller, source).await?;
     Ok((StatusCode::NO_CONTENT, app.cookies.customer.clear()))
@@ -89,7 +89,7 @@ struct Enrollment {
 async fn add_passkey(
     State(app): State<App>,
     caller: Caller,
-    Source(source): Source,
+    Client(source): Client,
     Body(Enrollment { ceremony, credential, name }): Body<Enrollment>,
 ) -> Result<impl IntoResponse> {
     let name = extract::optional_name(name.as_deref())?;
@@ -111,7 +111,7 @@ async fn rename_passkey(
     State(app): State<App>,
     caller: Caller,
     Id(id): Id<PasskeyId>,
-    Source(source): Source,
+    Client(source): Client,
     Body(body): Body<Renaming>,
 ) -> Result<Json<Account>> {
     app.service.rename_passkey(&caller, id, extract::name(&body.name)?, source).await.map(Json)
@@ -140,7 +140,7 @@ async fn revoke_passkey(
     caller: Caller,
     Id(id): Id<PasskeyId>,
     Params(Revocation { reason }): Params<Revocation>,
-    Source(source): Source,
+    Client(source): Client,
 ) -> Result<StatusCode> {
     app.service.revoke_passkey(&caller, id, reason == Some(Reason::Lost), source).await?;
     Ok(StatusCode::NO_CONTENT)
@@ -159,7 +159,7 @@ struct Codes {
 async fn issue_codes(
     State(app): State<App>,
     caller: Caller,
-    Source(source): Source,
+    Client(source): Client,
     _: Body<IgnoredAny>,
 ) -> Result<impl IntoResponse> {
     let codes = app.service.issue_codes(&caller, source).await?;
@@ -181,7 +181,7 @@ struct Confirmation {
 async fn confirm_codes(
     State(app): State<App>,
     caller: Caller,
-    Source(source): Source,
+    Client(source): Client,
     Body(body): Body<Confirmation>,
 ) -> Result<Json<Account>> {
     let accepted = body.accept_no_recovery == Some(true);

@@ -2,13 +2,13 @@
 //! One registration gives both a route and its OpenAPI entry. It may use `service`.
 
 mod account;
-mod admission;
 mod customers;
 pub mod forward_auth;
 mod health;
-mod host;
+mod host_app;
 mod log;
 mod sessions;
+mod signin;
 mod well_known;
 
 use keyledger_projections::TimelineEntry;
@@ -21,13 +21,13 @@ use super::App;
 use crate::service::Page;
 
 pub fn routes() -> OpenApiRouter<App> {
-    admission::routes()
+    signin::routes()
         .merge(account::routes())
         .merge(sessions::routes())
         .merge(forward_auth::routes())
         .merge(customers::routes())
         .merge(log::routes())
-        .merge(host::routes())
+        .merge(host_app::routes())
         .merge(well_known::routes())
         .merge(health::routes())
 }

@@ -13,7 +13,7 @@ use utoipa_axum::{router::OpenApiRouter, routes};
 
 use crate::{
     error::Result,
-    http::{App, client_address::Source, extract::Id},
+    http::{App, client_address::Client, extract::Id},
     service::{Caller, SessionSummary},
 };
 
@@ -50,7 +50,7 @@ async fn check_session(State(app): State<App>, request: Parts) -> Result<impl In
 async fn sign_out(
     State(app): State<App>,
     headers: HeaderMap,
-    Source(source): Source,
+    Client(source): Client,
 ) -> Result<impl IntoResponse> {
     app.service.sign_out(&app.cookies.session_tokens(&headers), source).await?;
     Ok((StatusCode::NO_CONTENT, app.cookies.customer.clear()))
@@ -76,7 +76,7 @@ async fn end_session(
     State(app): State<App>,
     caller: Caller,
     Id(id): Id<SessionId>,
-    Source(source): Source,
+    Client(source): Client,
 ) -> Result<StatusCode> {
     app.service.end_session(&caller, id, source).await.map(|()| StatusCode::NO_CONTENT)
 }

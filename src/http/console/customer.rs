@@ -21,7 +21,7 @@ use crate::{
 const PAGE: u64 = 25;
 
 #[derive(Deserialize)]
-pub struct View {
+pub struct Query {
     before: Option<u64>,
     #[serde(default)]
     routine: bool,
@@ -31,7 +31,7 @@ pub struct View {
 pub async fn customer(
     visit: StaffVisit,
     Id(id): Id<CustomerId>,
-    Params(View { before, routine }): Params<View>,
+    Params(Query { before, routine }): Params<Query>,
 ) -> Result<Response> {
     let (account, history) =
         visit.app.service.customer_timeline(&visit.member.reader, id, before, routine, PAGE).await?;

@@ -13,7 +13,7 @@ use utoipa_axum::{router::OpenApiRouter, routes};
 use super::show;
 use crate::{
     error::Result,
-    http::{App, client_address::Source, extract::Body, html::action},
+    http::{App, client_address::Client, extract::Body, html::action},
     passkeys::Options,
     service::{Answered, Member},
 };
@@ -66,7 +66,7 @@ async fn enrollment_options(State(app): State<App>, Body(body): Body<Invited>) -
 #[utoipa::path(post, path = "/console/enroll")]
 async fn enroll(
     State(app): State<App>,
-    Source(source): Source,
+    Client(source): Client,
     Body(body): Body<Answered>,
 ) -> Result<impl IntoResponse> {
     Ok((StatusCode::NO_CONTENT, app.cookies.console.set(&app.service.enroll_staff(&body, source).await?)))
@@ -80,7 +80,7 @@ async fn signin_options(State(app): State<App>) -> Result<Json<Options>> {
 #[utoipa::path(post, path = "/console/signin")]
 async fn sign_in(
     State(app): State<App>,
-    Source(source): Source,
+    Client(source): Client,
     Body(body): Body<Answered>,
 ) -> Result<impl IntoResponse> {
     Ok((StatusCode::NO_CONTENT, app.cookies.console.set(&app.service.sign_in_staff(&body, source).await?)))

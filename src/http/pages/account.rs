@@ -21,7 +21,7 @@ use crate::{
 const HISTORY_PAGE: u64 = 15;
 
 #[derive(Deserialize)]
-pub struct View {
+pub struct Query {
     /// Where the page of history begins.
     before: Option<u64>,
     /// A passkey that has just been reported lost.
@@ -29,14 +29,14 @@ pub struct View {
 }
 
 #[utoipa::path(get, path = "/account")]
-pub async fn account(visit: Visit, Params(view): Params<View>) -> Result<Response> {
+pub async fn account(visit: Visit, Params(query): Params<Query>) -> Result<Response> {
     let Some(caller) = visit.caller.as_ref().filter(|caller| caller.scope != Scope::Recovery) else {
         return Ok(Redirect::to(&visit.link("/continue")).into_response());
     };
     let (service, account) = (&visit.app.service, caller.account());
     let (sessions, history) = (
         service.sessions(caller).await?,
-        service.own_timeline(caller, view.before, true, HISTORY_PAGE).await?,
+        service.own_timeline(caller, query.before, true, HISTORY_PAGE).await?,
     );
     let content = html! {
         div.heading {
@@ -44,7 +44,7 @@ pub async fn account(visit: Visit, Params(view): Params<View>) -> Result<Respons
             @if let (Scope::Full, Some(url)) = (caller.scope, &visit.return_to.0) { a.button.second href=(url) { "Back to the app" } }
         }
         (warnings(&visit, &account))
-        @if let Some(authorised) = view.lost.and_then(|lost| passkeys::authorised_by(caller, lost)) {
+        @if let Some(authorised) = query.lost.and_then(|lost| passkeys::authorised_by(caller, lost)) {
             div.notice.warn { h2 { "Check what the lost passkey set up" } (authorised) }
         }
         div.columns {

@@ -4,7 +4,7 @@
 mod account;
 mod activity;
 mod enrollment;
-mod onward;
+mod next_page;
 mod passkeys;
 mod recover;
 mod signin;
@@ -28,7 +28,7 @@ pub fn routes() -> OpenApiRouter<App> {
         .routes(routes!(signup::signup))
         .routes(routes!(recover::recover))
         .routes(routes!(account::account))
-        .routes(routes!(onward::onward))
+        .routes(routes!(next_page::onward))
 }
 
 /// Someone at a page, signed in or not.

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use keyledger_projections::{CustomerRecord, Entry, Projection, StaffRecord};
+use keyledger_projections::{CustomerRecord, HistoryRow, Projection, StaffRecord};
 use keyledger_proofs::{
     details::Identity, encoding::hex_hash, error::Damage, parts::DetailsCheck, progress::Observer,
 };
@@ -111,8 +111,8 @@ impl<W: Write> Sheet<'_, W> {
             None => {}
         }
         let summary = match followed.entry {
-            Some(Entry::Timeline { summary, .. }) => as_text(&summary),
-            Some(Entry::Read { customer, what }) => format!("Read the {} of {customer}", what.as_str()),
+            Some(HistoryRow::Timeline { summary, .. }) => as_text(&summary),
+            Some(HistoryRow::Read { customer, what }) => format!("Read the {} of {customer}", what.as_str()),
             None => String::new(),
         };
         if let Some((position, _)) = row.leaf {

@@ -4,19 +4,19 @@
 //! |---|---|
 //! | `customers` | Finding, replaying, closing and erasing an account |
 //! | `staff` | API tokens and the console's staff |
-//! | `proofs` | Checkpoints, exports and verifying the database |
+//! | `log` | Checkpoints, exports and verifying the database |
 //! | `upkeep` | Rebuilding, backups and copies |
 //! | `rotation` | Replacing the secret |
 
 mod customers;
-mod proofs;
+mod log;
 mod rotation;
 mod staff;
 mod upkeep;
 
 pub use self::{
     customers::command,
-    proofs::ExportFormat,
+    log::ExportFormat,
     staff::{Group, members},
 };
 use crate::{

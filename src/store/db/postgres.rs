@@ -24,7 +24,7 @@ pub const CONNECT_WITHIN: Duration = Duration::from_secs(10);
 const PLANNING: &str = "SET plan_cache_mode = force_generic_plan; SET jit = off;
     SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_material = off";
 
-/// A node that vanishes in mid-commit must not keep its rows locked. A frozen querier locks none.
+/// A node that vanishes in mid-commit must not keep its rows locked. A read-only snapshot locks none.
 const IDLE_LIMIT: &str = "SET idle_in_transaction_session_timeout = '10s'";
 pub const BEGIN_FROZEN: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
     SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0";

@@ -7,7 +7,7 @@ use keyledger_projections::{CustomerSummary, RecordedRead, TimelineEntry};
 use crate::{
     clock::from_millis,
     error::Result,
-    store::{Store, db::row, write::projections::search_key},
+    store::{Store, db::row, projections::search_key},
 };
 
 impl Store {

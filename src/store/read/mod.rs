@@ -1,9 +1,9 @@
-//! Reading streams, sessions and projections. It may use `db`.
+//! Reading streams and projections. It may use `db` and `projections`.
 //!
 //! | File | Holds |
 //! |---|---|
 //! | `stream`, `history` | A stream's state from its snapshot, and its events from the log |
-//! | `sessions`, `ended_sessions` | Session rows, and which sessions a stream has ended |
+//! | `ended_sessions` | Which sessions a stream has ended |
 //! | `recent_events` | Whether a ceremony was used or a session ended, by the log itself |
 //! | `lookups` | The queries that nearly every request makes |
 //! | `listings` | Search, timelines, and who has read an account |
@@ -13,5 +13,4 @@ pub(super) mod history;
 pub(super) mod listings;
 pub(super) mod lookups;
 pub(super) mod recent_events;
-pub(super) mod sessions;
 pub(super) mod stream;

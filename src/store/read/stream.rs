@@ -2,7 +2,7 @@
 
 use cqrs_es::Aggregate;
 use keyledger_aggregates::Handle;
-use keyledger_projections::{CustomerRecord, Entry, EventOf, Projection};
+use keyledger_projections::{CustomerRecord, EventOf, HistoryRow, Projection};
 use keyledger_proofs::{chain::Chain, details::Details, encoding::hex_hash, error::Damage, parts::Flaw};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
@@ -18,7 +18,7 @@ use crate::{
     store::{
         Store,
         db::{Type, Value, row},
-        write::projections::{credential_claim, handle_claim},
+        projections::{credential_claim, handle_claim},
     },
 };
 
@@ -36,7 +36,7 @@ pub struct Stream<P> {
 pub struct Followed<P: Projection> {
     pub event: EventOf<P>,
     pub details: Details,
-    pub entry: Option<Entry>,
+    pub entry: Option<HistoryRow>,
     /// A flawed part of the details is left out, so that the rest of the account still works.
     pub flaw: Option<Flaw>,
 }
@@ -79,7 +79,7 @@ impl<P: Projection> Stream<P> {
     }
 
     /// Folds in the event that the chain has just reached.
-    pub(in crate::store) fn apply(&mut self, event: &EventOf<P>, details: &Details) -> Option<Entry> {
+    pub(in crate::store) fn apply(&mut self, event: &EventOf<P>, details: &Details) -> Option<HistoryRow> {
         if let Some(session) = P::effects(event, self.chain.sequence).ends {
             self.ended.add(session);
         }

@@ -1,4 +1,4 @@
-//! Finding the right ledger and opening it. It may use `db` and `upkeep`.
+//! Finding the right ledger and opening it. It may use `db`, and puts the store together.
 //!
 //! | File | Holds |
 //! |---|---|

@@ -1,5 +1,5 @@
 //! Walks the whole log, or one stream, a page at a time, so memory stays flat as the log grows. It may use `db`,
-//! `read` and `log`.
+//! `read`, `projections` and `log`.
 //!
 //! | File | Holds |
 //! |---|---|
@@ -29,8 +29,8 @@ pub use self::read_ahead::Walk;
 use super::{
     Store,
     db::{Querier, Value, row},
+    projections,
     read::history::EventRecord,
-    write::projections,
 };
 use crate::error::{Conflict, Result};
 

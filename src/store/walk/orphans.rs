@@ -42,7 +42,7 @@ impl RowCounts {
         Ok(stored)
     }
 
-    /// Adds the rows that the walk counts.
+    /// Adds the rows that the walk met.
     pub fn count(&mut self, page: &[Walked]) {
         let history = if page.first().is_some_and(|row| row.record.event.kind == "staff") {
             "reads"

@@ -6,7 +6,7 @@ use keyledger_proofs::{error::Damage, event::StoredEvent, parts::DetailsCheck};
 use super::{End, Walked};
 use crate::{
     keys::KeyRing,
-    store::{Stream, write::projections},
+    store::{Stream, projections},
 };
 
 pub(super) struct Reconciler<P> {

@@ -21,7 +21,7 @@ use crate::{
     store::{
         Store, Stream,
         db::{Querier, row},
-        upkeep::rotation::RETIRED,
+        log::retired_keys::RETIRED,
     },
 };
 

@@ -10,13 +10,13 @@ use keyledger_proofs::{
     parts::Parts,
 };
 
-use super::projections::entry_row;
 use crate::{
     error::{Error, Result},
     keys::{Nonce, Purpose},
     store::{
         Grant, Store, Stream,
         db::{Write, row},
+        projections::entry_row,
         tables,
     },
 };

@@ -7,16 +7,16 @@ use keyledger_projections::{CustomerRecord, Projection};
 use keyledger_proofs::{details::Context, parts::unsalted};
 use uuid::Uuid;
 
+use super::{
+    Store, Stream,
+    db::{Value, row},
+};
 use crate::{
     clock::from_millis,
     error::Result,
     keys::{
         KeyRing, Purpose,
         token::{Token, TokenSecret},
-    },
-    store::{
-        Store, Stream,
-        db::{Value, row},
     },
 };
 
@@ -38,13 +38,7 @@ pub struct StoredSession {
 }
 
 impl Grant {
-    pub(in crate::store) fn row(
-        &self,
-        keys: &KeyRing,
-        kind: &str,
-        stream: Uuid,
-        session: Session,
-    ) -> Vec<Value> {
+    pub(super) fn row(&self, keys: &KeyRing, kind: &str, stream: Uuid, session: Session) -> Vec<Value> {
         let stored = StoredSession { session, expires_at: self.expires_at, last_seen_at: self.now };
         let mac = keys.mac(Purpose::Sessions, &[&stored.message(kind, stream), self.secret.expose()]);
         let passkey = session.passkey.map(|passkey| passkey.0);

@@ -1,4 +1,5 @@
-//! The four calls that open a session, and their options.
+//! The four calls that open a session (signing up, signing in, and beginning and completing a recovery),
+//! and their options.
 
 use axum::{
     Json,
@@ -16,7 +17,7 @@ use crate::{
     error::{Error, Result},
     http::{
         App,
-        client_address::Source,
+        client_address::Client,
         extract::{self, Body},
     },
     passkeys::{Answer, Options},
@@ -84,7 +85,7 @@ struct Signup {
     responses((status = 201, description = "A pending account, and its session", body = OpenedSession)))]
 async fn sign_up(
     State(app): State<App>,
-    Source(source): Source,
+    Client(source): Client,
     Body(body): Body<Signup>,
 ) -> Result<impl IntoResponse> {
     let Signup { ceremony, credential, name, bearer } = body;
@@ -131,7 +132,7 @@ struct Signin {
 async fn sign_in(
     State(app): State<App>,
     headers: HeaderMap,
-    Source(source): Source,
+    Client(source): Client,
     Body(body): Body<Signin>,
 ) -> Result<Response> {
     let (Signin { ceremony, credential, bearer }, tokens) = (body, app.cookies.session_tokens(&headers));
@@ -155,7 +156,7 @@ struct Redemption {
 async fn recover(
     State(app): State<App>,
     headers: HeaderMap,
-    Source(source): Source,
+    Client(source): Client,
     Body(body): Body<Redemption>,
 ) -> Result<Response> {
     // The browser would drop the cookie, and with it the session that the code was spent on.
@@ -185,7 +186,7 @@ struct Completion {
 async fn complete_recovery(
     State(app): State<App>,
     caller: Caller,
-    Source(source): Source,
+    Client(source): Client,
     Body(body): Body<Completion>,
 ) -> Result<Response> {
     Ok(hand_over(&app, app.service.complete_recovery(&caller, source).await?, body.bearer))

@@ -1,4 +1,4 @@
-//! Where a customer goes next.
+//! `/continue`: where a customer goes next.
 
 use axum::response::Redirect;
 use keyledger_aggregates::customer::Scope;

@@ -2,11 +2,11 @@
 
 use jiff::Timestamp;
 use keyledger_aggregates::Handle;
-use keyledger_projections::{Entry, Projection};
+use keyledger_projections::{HistoryRow, Projection};
 use keyledger_proofs::event::StoredEvent;
 use sha2::{Digest, Sha256};
 
-use crate::store::{
+use super::{
     Stream,
     db::{Op, Value, Verb, Write, row},
     tables,
@@ -15,34 +15,34 @@ use crate::store::{
 /// Enough to search by, and within what an index entry holds: normalising can lengthen a handle 18-fold.
 const SEARCH_KEY_CHARS: usize = 256;
 
-pub(in crate::store) type Row = (Op, Vec<Value>);
+pub(super) type Row = (Op, Vec<Value>);
 
-pub(in crate::store) fn handle_claim(handle: &Handle) -> Vec<u8> {
+pub(super) fn handle_claim(handle: &Handle) -> Vec<u8> {
     Sha256::digest(handle.key()).to_vec()
 }
 
-pub(in crate::store) fn credential_claim(kind: &str, credential_id: &str) -> Vec<u8> {
+pub(super) fn credential_claim(kind: &str, credential_id: &str) -> Vec<u8> {
     Sha256::digest(format!("{kind}:{credential_id}")).to_vec()
 }
 
-pub(in crate::store) fn search_key(handle: &Handle) -> String {
+pub(super) fn search_key(handle: &Handle) -> String {
     handle.key().chars().take(SEARCH_KEY_CHARS).collect()
 }
 
-pub(in crate::store) fn entry_row(event: &StoredEvent, at: Timestamp, entry: Entry) -> Row {
+pub(super) fn entry_row(event: &StoredEvent, at: Timestamp, entry: HistoryRow) -> Row {
     let (stream, sequence) = (event.stream.as_str(), event.sequence);
     match entry {
-        Entry::Timeline { summary, routine } => {
+        HistoryRow::Timeline { summary, routine } => {
             (tables::PUT_TIMELINE, row![stream, sequence, event.event_type.as_str(), at, summary, routine])
         }
-        Entry::Read { customer, what } => {
+        HistoryRow::Read { customer, what } => {
             (tables::PUT_READ, row![stream, sequence, customer.0, at, what.as_str()])
         }
     }
 }
 
 impl<P: Projection> Stream<P> {
-    pub(in crate::store) fn lookup_rows(&self) -> Vec<Row> {
+    pub(super) fn lookup_rows(&self) -> Vec<Row> {
         let lookups = self.record.lookups();
         let handle = lookups.handle.map(|handle| (tables::CLAIM_HANDLE, row![handle_claim(handle), self.id]));
         let credentials = lookups
@@ -61,7 +61,7 @@ impl<P: Projection> Stream<P> {
     }
 
     /// Takes the new claims and frees the old. Most commands change none.
-    pub(in crate::store) fn write_lookups(&self, before: &Self, write: &mut Write) {
+    pub(super) fn write_lookups(&self, before: &Self, write: &mut Write) {
         if self.record.lookups() == before.record.lookups() {
             return;
         }
