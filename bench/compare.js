@@ -6,7 +6,7 @@ import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { is, request } from "../tests/harness/client.js";
-import { Ledger } from "../tests/harness/ledger.js";
+import { BINARY, Ledger, STORES } from "../tests/harness/ledger.js";
 import { Passkey } from "../tests/harness/passkey.js";
 import { background, createDatabase, freePort, psql, scratch, until } from "../tests/harness/processes.js";
 import { CLIENTS, judge, measure, repeat } from "./measure.js";
@@ -69,8 +69,9 @@ async function peer(cluster, clients) {
 }
 
 /** @returns {Contender} */
-const keyledger = (/** @type {string} */ store) => async (cluster, clients) => {
-  const { client, nodes } = await Ledger.start(store, store === "postgres" ? { DATABASE_URL: createDatabase(cluster.url) } : {});
+const keyledger = (/** @type {string} */ store, binary = BINARY) => async (cluster, clients) => {
+  const settings = store === "postgres" ? { DATABASE_URL: createDatabase(cluster.url) } : {};
+  const { client, nodes } = await Ledger.start(store, settings, 1, binary);
   const users = await Promise.all(Array.from({ length: clients }, () => client.active()));
   const server = nodes[0].process, pids = store === "postgres" ? [server.pid, cluster.pid()] : [server.pid];
   return {
@@ -88,17 +89,24 @@ export const CONTENDERS = { floor, peer, postgres: keyledger("postgres"), sqlite
  * @param {number} seconds
  * @param {string[]} names
  * @param {number} clients
+ * @param {string} [baseline] Another release's binary, to run beside this one on each store.
  */
-export async function compare(cluster, seconds, names, clients) {
+export async function compare(cluster, seconds, names, clients, baseline) {
   const entries = /** @type {Entry[]} */ ([]);
   for (const name of names) entries.push(await CONTENDERS[name](cluster, clients));
-  const targets = /** @type {const} */ ([["session", "Session check", 20, 2.5], ["signIn", "Sign-in", 15, 5]]);
-  for (const [job, label, belowPeer, aboveFloor] of targets) {
+  const stores = baseline ? names.filter((name) => STORES.includes(name)) : [];
+  for (const store of stores) entries.push(await keyledger(store, baseline)(cluster, clients));
+  names = [...names, ...stores.map((store) => `baseline ${store}`)];
+  const targets = /** @type {const} */ ([["session", "Session check", 20, 2.5, 1], ["signIn", "Sign-in", 15, 5, 1.2]]);
+  for (const [job, label, belowPeer, aboveFloor, aboveBaseline] of targets) {
     const costs = await measure(entries.map((entry) => entry[job]), seconds);
     const rows = Object.fromEntries(names.map((name, n) => [name, { ...costs[n], peakMb: entries[n].server ? costs[n].peakMb : NaN }]));
     const { floor, peer, postgres, sqlite } = rows;
     console.log(`\n# ${label}`);
     console.table(JSON.parse(JSON.stringify(rows, (_, value) => (Number.isNaN(value) ? undefined : value))));
+    for (const store of stores) {
+      judge(`CPU over the baseline's, on ${store}`, rows[store].cpuUs / rows[`baseline ${store}`].cpuUs, "at most", aboveBaseline);
+    }
     if (!postgres || clients !== CLIENTS) continue;
     if (peer) judge("the peer's CPU over keyledger's", peer.cpuUs / postgres.cpuUs, "at least", belowPeer);
     if (floor) judge("keyledger's CPU over the floor's", postgres.cpuUs / floor.cpuUs, "at most", aboveFloor);

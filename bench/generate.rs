@@ -1,20 +1,22 @@
 //! Fills a ledger with active customers, through the real aggregate and store.
 //!
-//! Only what comes before a command is left out: no ceremony is verified and no code is hashed. All
-//! passkeys share the given key, so whoever has its private half can sign in as anyone. No code works.
+//! Only what comes before a command is left out: no ceremony is verified and no code is hashed. Every
+//! signature is real. All passkeys share the given key, so whoever has it can sign in as anyone. No code works.
 
 use std::{error::Error, sync::Arc};
 
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use clap::Parser;
 use futures_util::{StreamExt, TryStreamExt, stream};
-use keyledger::internals::{Change, Clock, Grant, Mode, Storage, Store, Stream, TokenSecret};
+use keyledger::internals::{Change, Clock, Grant, Mode, SessionSecret, Storage, Store, Stream, TokenSecret};
 use keyledger_aggregates::{
     AuthenticatorReport, Handle, Name, PasskeyId, SessionId,
     customer::{Action, Actor, CODES_PER_BATCH, CodeRef, Command, NewPasskey, STATEMENT_VERSION, Session},
 };
 use keyledger_projections::{CustomerRecord, Supplied};
-use keyledger_proofs::details::{CodeDigests, Context, Credential, Verifier};
+use keyledger_proofs::details::{CodeBatch, Context, Credential, Verifier};
+use keyledger_proofs::{encoding::from_base64url, signatures::challenge, webauthn::Assertion};
+use p256::ecdsa::{DerSignature, SigningKey, signature::Signer};
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
@@ -36,18 +38,27 @@ struct Plan {
     first: u64,
     #[arg(long)]
     customers: u64,
-    /// For each customer: six of signup, and the rest sign-ins
-    #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u64).range(SIGNUP_EVENTS..))]
+    /// For each customer: six of signup, and the rest sign-ins. With fewer, only the first two
+    #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u64).range(2..))]
     events: u64,
     /// A COSE key, in base64url
     #[arg(long)]
     public_key: String,
+    /// Its private half: a P-256 scalar, in base64url
+    #[arg(long, value_parser = |text: &str| from_base64url(text).and_then(|key| SigningKey::from_slice(&key).ok()).ok_or("it is no key"))]
+    private_key: SigningKey,
+    /// On localhost. The ledger must have been served there, which sets the mark
+    #[arg(long)]
+    origin: String,
     #[command(flatten)]
     storage: Storage,
 }
 
 struct Customer<'a> {
     store: &'a Store,
+    plan: &'a Plan,
+    /// Of the signup's session, which does all but the sign-ins.
+    secret: TokenSecret,
     stream: Stream<CustomerRecord>,
 }
 
@@ -70,10 +81,18 @@ async fn main() -> Outcome {
 }
 
 async fn live(store: Arc<Store>, plan: Arc<Plan>, number: u64) -> Outcome {
-    let mut customer = Customer { store: &store, stream: Stream::empty(Uuid::new_v4()) };
+    let mut customer = Customer {
+        store: &store,
+        plan: &plan,
+        secret: TokenSecret::random(),
+        stream: Stream::empty(Uuid::new_v4()),
+    };
     let (first, mut details) = passkey(&plan, number, 0)?;
     details.handle = Some(Handle::parse(&format!("customer-{number}@example.com"))?);
     customer.run(Actor::Visitor, Action::Register(first), details).await?;
+    if plan.events < SIGNUP_EVENTS {
+        return Ok(());
+    }
 
     let opened_at = customer.stream.record.customer.last_event_at();
     let by = Actor::Session(Session { id: SessionId(1), opened_at, passkey: Some(first.id) });
@@ -98,12 +117,31 @@ impl Customer<'_> {
             ..Context::default()
         });
         let now = self.store.now();
-        let grant = Some(Grant { secret: TokenSecret::random(), now, expires_at: now + SESSION_LIFETIME });
-        let (command, change) =
-            (Command { at: now, by, action }, Change { details, grant, ..Change::default() });
+        let is_sign_in = matches!(action, Action::SignIn { .. });
+        let secret = if is_sign_in { TokenSecret::random() } else { self.secret.clone() };
+        let mut change = Change { details, ..Change::default() };
+        change.keys.session = Some(SessionSecret { secret: self.secret.clone(), is_known: true });
+        change.keys.assertion = is_sign_in.then(|| assertion(self.plan, &secret)).transpose()?;
+        change.grant = Some(Grant { secret, now, expires_at: now + SESSION_LIFETIME });
+        let command = Command { at: now, by, action };
         self.stream = self.store.execute(&self.stream, command, &change).await?.stream;
         Ok(())
     }
+}
+
+fn assertion(
+    plan: &Plan,
+    secret: &TokenSecret,
+) -> Result<([u8; 32], Assertion), Box<dyn Error + Send + Sync>> {
+    let nonce = rand::random();
+    let challenge = URL_SAFE_NO_PAD.encode(challenge(&nonce, &secret.signing_key()?.public_bytes()));
+    let client_data = serde_json::json!({ "type": "webauthn.get", "challenge": challenge, "origin": plan.origin, "crossOrigin": false });
+    let client_data = client_data.to_string().into_bytes();
+    // Present, verified and synced, with no counter.
+    let authenticator_data = [&Sha256::digest("localhost")[..], &[0x1D, 0, 0, 0, 0]].concat();
+    let signature: DerSignature =
+        plan.private_key.sign(&[&authenticator_data[..], &Sha256::digest(&client_data)].concat());
+    Ok((nonce, Assertion { authenticator_data, client_data, signature: signature.to_bytes().into() }))
 }
 
 fn passkey(
@@ -121,9 +159,10 @@ fn passkey(
 }
 
 fn codes() -> Supplied {
-    let digests = (0..CODES_PER_BATCH).map(|_| URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>())).collect();
+    let public_keys =
+        (0..CODES_PER_BATCH).map(|_| URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>())).collect();
     let salt = URL_SAFE_NO_PAD.encode(rand::random::<[u8; 16]>());
     let (memory_kib, passes) = (argon2::Params::DEFAULT_M_COST, argon2::Params::DEFAULT_T_COST);
-    let batch = CodeDigests { key: 1, memory_kib, passes, salt, digests };
+    let batch = CodeBatch { key: 1, memory_kib, passes, salt, public_keys, digests: vec![] };
     Supplied { verifier: Some(Verifier::Codes(batch)), ..Supplied::default() }
 }

@@ -5,25 +5,32 @@ import { startPostgres } from "../tests/harness/processes.js";
 import { compare, CONTENDERS } from "./compare.js";
 import { CLIENTS } from "./measure.js";
 import { codeAttempts, scale } from "./scale.js";
+import { signatures, watcherMemory } from "./signatures.js";
 
-const SCALES = ["log", "history", "customers"], PARTS = [...Object.keys(CONTENDERS), "codes", ...SCALES];
+const SCALES = ["log", "history", "customers"], PARTS = [...Object.keys(CONTENDERS), "codes", "signatures", "watcher", ...SCALES];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     seconds: { type: "string", default: "50" },
     clients: { type: "string", default: `${CLIENTS}` },
+    baseline: { type: "string" },
     store: { type: "string", multiple: true, default: ["postgres", "sqlite"] },
   },
 });
 const parts = positionals.length ? positionals : PARTS, seconds = Number(values.seconds), clients = Number(values.clients);
 const isKnown = parts.every((part) => PARTS.includes(part)) && values.store.every((store) => /^(postgres|sqlite)$/.test(store));
 if (!(seconds > 0) || !(Number.isInteger(clients) && clients > 0) || !isKnown) {
-  console.error(`Usage: scripts/bench [--seconds 50] [--clients ${CLIENTS}] [--store postgres|sqlite] [${PARTS.join("] [")}]`);
+  console.error(`Usage: scripts/bench [--seconds 50] [--clients ${CLIENTS}] [--store postgres|sqlite] [--baseline BINARY]`);
+  console.error(`  [${PARTS.join("] [")}]`);
   process.exit(2);
 }
 
 const cluster = await startPostgres(), contenders = parts.filter((part) => part in CONTENDERS);
-if (contenders.length) await compare(cluster, seconds, contenders, clients);
+if (contenders.length) await compare(cluster, seconds, contenders, clients, values.baseline);
 if (parts.includes("codes")) await codeAttempts();
 if (parts.some((part) => SCALES.includes(part))) for (const store of values.store) await scale(store, cluster, seconds / 10, parts);
+for (const store of values.store) {
+  if (parts.includes("signatures")) await signatures(store, cluster, seconds / 5);
+  if (parts.includes("watcher")) await watcherMemory(store, cluster);
+}
 process.exit();

@@ -6,7 +6,7 @@ import { Ledger } from "../tests/harness/ledger.js";
 import { Passkey } from "../tests/harness/passkey.js";
 import { createDatabase, psql } from "../tests/harness/processes.js";
 
-const GENERATOR = process.env.KEYLEDGER_GENERATOR ?? "target/release/examples/generate";
+export const EXAMPLES = process.env.KEYLEDGER_EXAMPLES ?? "target/release/examples";
 
 export class Population {
   customers = 0;
@@ -33,10 +33,12 @@ export class Population {
    * @param {number} events for each
    */
   grow(customers, events) {
-    const plan = { "first": this.customers, customers, events, "public-key": this.model.coseKey().toString("base64url") };
+    const { d } = this.model.privateKey.export({ format: "jwk" });
+    const keys = { "public-key": this.model.coseKey().toString("base64url"), "private-key": d };
+    const plan = { first: this.customers, customers, events, origin: this.ledger.origin, ...keys };
     // A generated ledger need not survive a power cut. What is measured afterwards does sync.
     const env = { ...this.ledger.env(), PGOPTIONS: "-c synchronous_commit=off" }, url = this.ledger.settings.DATABASE_URL;
-    execFileSync(GENERATOR, Object.entries(plan).map(([flag, value]) => `--${flag}=${value}`), { env, stdio: "inherit" });
+    execFileSync(`${EXAMPLES}/generate`, Object.entries(plan).map(([flag, value]) => `--${flag}=${value}`), { env, stdio: "inherit" });
     this.customers += customers;
     // Else autovacuum and the checkpointer would do this in the middle of a measurement.
     if (url) for (const sql of ["VACUUM ANALYZE", "CHECKPOINT"]) psql(url, sql);

@@ -12,11 +12,11 @@ pub use crate::{
     http::route_list,
     keys::KeyRing,
     keys::token::{Token, TokenKind, TokenSecret},
-    passkeys::{Answer, Assertion, Ceremony, Origins, RelyingParty, Subject},
+    outbound::tls_provider as choose_tls_provider,
+    passkeys::{Answer, Ceremony, Origins, RelyingParty, SignIn, Subject},
     server::Server,
     settings::Storage,
-    store::{Change, Cursor, Grant, Mode, Store, Stream},
-    tls::provider as choose_tls_provider,
+    store::{Change, Cursor, Grant, Mode, SessionSecret, Store, Stream},
     typed::{TypedCode, TypedHandle, moment::parse as parse_moment},
 };
 

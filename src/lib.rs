@@ -8,14 +8,14 @@
 //! | Module | Holds |
 //! |---|---|
 //! | `cli` | The command line |
-//! | `server` | One node, put together |
+//! | `server`, `watcher` | One node, put together; and the watcher of a log from elsewhere |
 //! | `http`, `jobs` | Requests, and what a node does unasked |
 //! | `service` | The use cases |
 //! | `settings` | Flags and variables |
 //! | `store`, `passkeys` | All SQL, and WebAuthn |
 //! | `keys` | The secret, and all that is made with keys |
 //! | `error` | Every way to fail |
-//! | `typed`, `clock`, `files`, `tls` | Small things that need nothing else |
+//! | `typed`, `clock`, `files`, `outbound` | Small things that need nothing else |
 
 mod cli;
 mod clock;
@@ -26,13 +26,14 @@ mod http;
 pub mod internals;
 mod jobs;
 mod keys;
+mod outbound;
 mod passkeys;
 mod server;
 mod service;
 mod settings;
 mod store;
-mod tls;
 mod typed;
+mod watcher;
 
 #[doc(hidden)]
 pub use cli::main;

@@ -56,6 +56,7 @@ impl Server {
         let store = Arc::new(storage.open(Mode::Serve, clock.clone()).await?);
         store.bind(&origins.rp_id, &origins.home).await?;
         store.settle(&storage.place()?).await?;
+        store.require_signatures(&origins.rp_id).await?;
         if let Err(error) = store.check_ready().await {
             tracing::warn!(%error, "the database takes no writes");
         }

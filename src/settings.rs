@@ -201,7 +201,7 @@ fn network(text: &str) -> Result<IpNet, &'static str> {
     network.map_err(|_| "give an address or a network, such as 10.0.0.0/8")
 }
 
-fn duration(text: &str) -> Result<SignedDuration, &'static str> {
+pub fn duration(text: &str) -> Result<SignedDuration, &'static str> {
     let days = jiff::SpanRelativeTo::days_are_24_hours();
     let duration = text.trim().parse::<jiff::Span>().and_then(|span| span.to_duration(days)).ok();
     let allowed = SignedDuration::from_secs(1)..=SignedDuration::from_hours(400 * 24);

@@ -79,6 +79,9 @@ pub enum Standing {
 pub struct Staff {
     last_event_at: Timestamp,
     member: Option<(Role, Standing)>,
+    /// The stream is the ledger's own, and belongs to no member.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_ledger: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -97,6 +100,7 @@ pub enum Action {
     SignOut(SessionId),
     Read { customer: CustomerId, what: Power },
     Revoke,
+    RequireSignatures { rp_id: String },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -115,6 +119,8 @@ facts! {
     "staff.signed_out" => SignedOut { session: SessionId },
     "staff.history.read" => Read { customer: CustomerId, what: Power },
     "staff.revoked" => Revoked,
+    /// The mark: from here on in the log, whatever gives a way into an account must be signed.
+    "staff.signatures.required" => SignaturesRequired { rp_id: String },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -163,7 +169,11 @@ impl Staff {
     pub fn decide(&self, command: &Command) -> Result<Event, Refusal> {
         let at = command.at.max(self.last_event_at);
         let fact = match (&command.action, self.member.map(|(_, standing)| standing)) {
-            (Action::CreateToken(_) | Action::Invite(_), Some(_)) => return Err(Refusal::Exists),
+            _ if self.is_ledger => return Err(Refusal::Exists),
+            (Action::CreateToken(_) | Action::Invite(_) | Action::RequireSignatures { .. }, Some(_)) => {
+                return Err(Refusal::Exists);
+            }
+            (Action::RequireSignatures { rp_id }, None) => Fact::SignaturesRequired { rp_id: rp_id.clone() },
             (Action::Invite(Role::App), None) => return Err(Refusal::Forbidden),
             (&Action::CreateToken(role), None) => Fact::TokenCreated { role },
             (&Action::Invite(role), None) => Fact::Invited { role },
@@ -193,6 +203,7 @@ impl Staff {
             Fact::SignedOut { session } => Action::SignOut(session),
             Fact::Read { customer, what } => Action::Read { customer, what },
             Fact::Revoked => Action::Revoke,
+            Fact::SignaturesRequired { ref rp_id } => Action::RequireSignatures { rp_id: rp_id.clone() },
         };
         self.decide(&Command { at: event.at, action }).map(drop)
     }
@@ -212,13 +223,14 @@ impl Aggregate for Staff {
 
     fn apply(&mut self, Event { at, fact }: Event) {
         self.last_event_at = at;
+        self.is_ledger |= matches!(fact, Fact::SignaturesRequired { .. });
         let becomes = |standing| self.member.map(|(role, _)| (role, standing));
         self.member = match fact {
             Fact::TokenCreated { role } => Some((role, Standing::Token)),
             Fact::Invited { role } => Some((role, Standing::Invited { at })),
             Fact::Enrolled { report } | Fact::SignedIn { report } => becomes(Standing::Enrolled { report }),
             Fact::Revoked => becomes(Standing::Revoked),
-            Fact::SignedOut { .. } | Fact::Read { .. } => self.member,
+            Fact::SignedOut { .. } | Fact::Read { .. } | Fact::SignaturesRequired { .. } => self.member,
         };
     }
 }

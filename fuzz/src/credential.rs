@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
-use keyledger::internals::{Answer, Assertion, Ceremony, Origins, RelyingParty, Subject};
+use keyledger::internals::{Answer, Ceremony, Origins, RelyingParty, SignIn, Subject};
 use keyledger_proofs::details::Credential;
 use serde_json::json;
 
@@ -32,11 +32,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         // Whatever key is enrolled must also be safe to verify with.
         if let Ok((_, enrolled)) = PARTY.verify_enrollment(&ceremony, answer) {
             let seed = include_bytes!("../seeds/credential/authenticator_data");
-            let assertion = Assertion::decode(&wrapped("webauthn.get", seed).unwrap()).unwrap();
+            let assertion = SignIn::decode(&wrapped("webauthn.get", seed).unwrap()).unwrap();
             known.public_key = enrolled.public_key;
             assert!(PARTY.verify_sign_in(&ceremony, &assertion, (Default::default(), &known)).is_err());
         }
-        if let Ok(assertion) = Assertion::decode(answer) {
+        if let Ok(assertion) = SignIn::decode(answer) {
             assert!(
                 PARTY.verify_sign_in(&ceremony, &assertion, (Default::default(), &known)).is_err(),
                 "a signature was forged"

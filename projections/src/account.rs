@@ -45,10 +45,12 @@ pub struct Passkey {
     pub last_used_at: Option<Timestamp>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
 pub struct BackupCodes {
     pub remaining: u8,
     pub confirmed: bool,
+    /// False for codes from before signed history. Their use can't be proved, so ask for new ones.
+    pub signed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
@@ -70,15 +72,15 @@ impl Account {
             added_at: passkey.added_at,
             last_used_at: passkey.last_used_at,
         });
-        let codes = customer
-            .batch()
-            .map(|batch| BackupCodes { remaining: batch.remaining(), confirmed: batch.confirmed });
+        let (remaining, confirmed) =
+            customer.batch().map(|batch| (batch.remaining(), batch.confirmed)).unwrap_or_default();
+        let signed = record.codes.as_ref().is_none_or(|batch| batch.digests.is_empty());
         Self {
             id,
             handle: record.handle.as_ref().map(|handle| handle.as_str().to_owned()),
             status: customer.status(),
             passkeys: passkeys.collect(),
-            backup_codes: codes.unwrap_or_default(),
+            backup_codes: BackupCodes { remaining, confirmed, signed },
             recovery: customer.recovery().map(|recovery| OpenRecovery { opened_at: recovery.opened_at }),
             missing: customer.missing(),
             warnings: customer.warnings(),

@@ -3,10 +3,13 @@
 use cqrs_es::Aggregate;
 use jiff::Timestamp;
 use keyledger_aggregates::{
-    Customer, Handle, Name, PasskeyId,
+    Customer, Handle, Name, PasskeyId, SessionId,
     customer::{Event, Fact, Status},
 };
-use keyledger_proofs::details::{CodeDigests, Credential, Details, Identity, Verifier};
+use keyledger_proofs::{
+    details::{CodeBatch, Credential, Details, Identity, Verifier},
+    signatures::Signer,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::{Effects, HistoryRow, Listing, Lookups, Projection, Supplied, timeline};
@@ -15,9 +18,12 @@ use crate::{Effects, HistoryRow, Listing, Lookups, Projection, Supplied, timelin
 pub struct CustomerRecord {
     pub customer: Customer,
     pub handle: Option<Handle>,
-    pub codes: Option<CodeDigests>,
+    pub codes: Option<CodeBatch>,
     passkeys: Vec<PasskeyDetails>,
     passkeys_ever: u32,
+    /// The first event that has evidence. Every session from there on has a key in the log.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    signed_from: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,6 +45,11 @@ impl CustomerRecord {
         self.credentials().find(|(_, credential)| credential.id == id)
     }
 
+    /// False for a session from before the mark.
+    pub fn knows_key_of(&self, session: SessionId) -> bool {
+        self.signed_from.is_some_and(|first| session.0 >= first)
+    }
+
     pub fn passkey_name(&self, passkey: PasskeyId) -> Option<String> {
         let PasskeyDetails { name, number, .. } = self.details(passkey)?;
         Some(name.as_ref().map_or_else(|| format!("Passkey {number}"), |name| name.as_str().to_owned()))
@@ -53,6 +64,9 @@ impl CustomerRecord {
     }
 
     fn absorb(&mut self, fact: &Fact, details: &Details) {
+        if details.context.as_ref().is_some_and(|context| context.evidence.is_some()) {
+            self.signed_from.get_or_insert(self.customer.sequence());
+        }
         match *fact {
             Fact::Registered { .. } => {
                 if let Some(Identity::Handle(handle)) = &details.identity {
@@ -78,7 +92,7 @@ impl CustomerRecord {
                     None
                 };
             }
-            Fact::Erased { .. } => self.handle = None,
+            Fact::Erased { .. } => (self.handle, self.signed_from) = (None, None),
             _ => {}
         }
     }
@@ -130,6 +144,12 @@ impl Projection for CustomerRecord {
 
     fn effects(event: &Event, sequence: u64) -> Effects {
         let erases = matches!(event.fact, Fact::Erased { .. });
-        Effects { at: event.at, opens: event.opens(sequence), ends: event.ends(), erases }
+        Effects {
+            at: event.at,
+            opens: event.opens(sequence),
+            ends: event.ends(),
+            erases,
+            signer: Signer::of(event),
+        }
     }
 }

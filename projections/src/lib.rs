@@ -23,6 +23,7 @@ use keyledger_aggregates::{
 use keyledger_proofs::{
     audit::Audited,
     details::{Context, Details, Verifier},
+    signatures::Signer,
 };
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -71,6 +72,7 @@ pub struct Effects {
     pub opens: Option<Session>,
     pub ends: Option<SessionId>,
     pub erases: bool,
+    pub signer: Option<Signer>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

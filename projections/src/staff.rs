@@ -69,6 +69,7 @@ impl Projection for StaffRecord {
             opens: opens.then_some(Session { id: SessionId(sequence), opened_at: at, passkey: None }),
             ends: if let Fact::SignedOut { session } = *fact { Some(session) } else { None },
             erases: false,
+            signer: None,
         }
     }
 }

@@ -10,9 +10,10 @@ use crate::{
 };
 
 /// How far a stream has been followed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Chain {
     pub sequence: u64,
+    #[serde(with = "hex")]
     pub head: Hash,
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::{
     error::{Damage, Doing, Result},
-    note::{PublicKeys, Signed, Signer},
+    note::{NoteSigner, PublicKeys, Signed},
     text_file::read_small_file,
     tree::{Frontier, Node},
 };
@@ -24,10 +24,10 @@ impl Checkpoint {
         Ok(Self { log: log.to_owned(), size: frontier.size(), root: frontier.root()? })
     }
 
-    pub fn sign(&self, signer: &Signer) -> Result<String> {
+    pub fn sign(&self, signers: &[NoteSigner]) -> Result<String> {
         let checkpoint =
             tlog_tiles::Checkpoint::new(&self.log, self.size, self.root, "").doing("write a checkpoint")?;
-        signer.sign(&checkpoint.to_bytes())
+        NoteSigner::sign(signers, &checkpoint.to_bytes())
     }
 
     pub fn open(note: &str, keys: &PublicKeys) -> Result<Signed<Self>, Damage> {

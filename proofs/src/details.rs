@@ -18,12 +18,12 @@ pub enum Identity {
     Name(Name),
 }
 
-/// What proof is checked against. Never exported.
+/// What a passkey, a code or a token is checked against.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Verifier {
     Credential(Credential),
-    Codes(CodeDigests),
+    Codes(CodeBatch),
     /// The MAC of an API token or of an invitation.
     Token(String),
 }
@@ -36,14 +36,19 @@ pub struct Credential {
     pub public_key: String,
 }
 
-/// A batch's keyed Argon2id digests. They share one salt, so an attempt costs one hash.
+/// A batch of codes. They share one Argon2id salt, so an attempt costs one hash.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct CodeDigests {
+pub struct CodeBatch {
     /// The generation of the key.
     pub key: u32,
     pub memory_kib: u32,
     pub passes: u32,
     pub salt: String,
+    /// Of the key that each code's hash seeds.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub public_keys: Vec<String>,
+    /// The hashes themselves, in a batch from before the mark.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub digests: Vec<String>,
 }
 
@@ -55,6 +60,41 @@ pub struct Context {
     /// Names the ceremony that the request answered, so that the log itself shows it to be used.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ceremony: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<Box<Evidence>>,
+}
+
+/// The signatures that show an event to be the customer's own doing. Every value is in base64url.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Evidence {
+    pub event_signature: String,
+    /// Of the session that the event opens.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub session_key: Option<String>,
+    /// Of a recovery session from before the mark, which no earlier event names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub signer_key: Option<String>,
+    /// A sign-in has this, and its assertion.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nonce: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub authenticator_data: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub client_data: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub signature: Option<String>,
+}
+
+impl Verifier {
+    /// Whether it holds only public keys. Nothing else may leave the server.
+    pub fn is_public(&self) -> bool {
+        match self {
+            Self::Credential(_) => true,
+            Self::Codes(batch) => batch.digests.is_empty(),
+            Self::Token(_) => false,
+        }
+    }
 }
 
 impl Details {

@@ -31,6 +31,15 @@ impl Damage {
         Self { cause: cause.to_string(), ..self }
     }
 
+    /// The kind of stream, its id and the sequence number.
+    pub fn place(&self) -> Option<(&str, &str, u64)> {
+        self.place.as_ref().map(|(kind, stream, sequence)| (kind.as_str(), stream.as_str(), *sequence))
+    }
+
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
+
     pub fn general(cause: impl ToString) -> Self {
         Self { place: None, cause: cause.to_string() }
     }

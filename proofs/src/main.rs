@@ -3,7 +3,7 @@
 use std::{path::PathBuf, process::ExitCode};
 
 use clap::Parser;
-use keyledger_proofs::{terminal::note, verify};
+use keyledger_proofs::{terminal::note, verify, webauthn::origin};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -11,7 +11,7 @@ Examples:
   keyledger-verify log.jsonl --key keyledger.pub --since last-month.checkpoint";
 
 #[derive(Parser)]
-#[command(name = "keyledger-verify", version, about, after_help = EXAMPLES, max_term_width = 110)]
+#[command(name = "keyledger-verify", version, about, after_help = EXAMPLES)]
 struct Cli {
     /// The export to check
     file: PathBuf,
@@ -21,11 +21,14 @@ struct Cli {
     /// Also prove that the log extends this earlier checkpoint. It can be repeated
     #[arg(long, value_name = "CHECKPOINT_FILE")]
     since: Vec<PathBuf>,
+    /// Require every sign-in to come from one of these origins. Repeat it, or use commas [default: list those seen]
+    #[arg(long, value_delimiter = ',', value_parser = origin::normalised)]
+    origin: Vec<String>,
 }
 
 fn main() -> ExitCode {
-    let Cli { file, key, since } = Cli::parse();
-    let Err(error) = verify::file(&file, &key, &since) else { return ExitCode::SUCCESS };
+    let Cli { file, key, since, origin } = Cli::parse();
+    let Err(error) = verify::file(&file, &key, &since, &origin) else { return ExitCode::SUCCESS };
     note(format_args!("error: {error}"));
     ExitCode::FAILURE
 }

@@ -7,7 +7,7 @@ use crate::error::{Damage, Doing, Error, Result};
 
 const ED25519: u8 = 1;
 
-pub struct Signer {
+pub struct NoteSigner {
     signer: StandardSigner,
     pub public_key: String,
 }
@@ -27,7 +27,7 @@ pub struct Signed<T> {
     pub is_first_key: bool,
 }
 
-impl Signer {
+impl NoteSigner {
     pub fn new(log: &str, key: &[u8; 32]) -> Result<Self> {
         let public = ed25519_dalek::SigningKey::from_bytes(key).verifying_key();
         let id = signed_note::key_id(log, &[&[ED25519], &public.as_bytes()[..]].concat());
@@ -38,9 +38,11 @@ impl Signer {
         Ok(Self { signer, public_key: signed_note::new_ed25519_verifier_key(log, &public) })
     }
 
-    pub fn sign(&self, text: &[u8]) -> Result<String> {
+    /// A note that each of these has signed.
+    pub fn sign(signers: &[Self], text: &[u8]) -> Result<String> {
         let mut note = Note::new(text, &[]).doing("sign a note")?;
-        note.add_sigs(&[&self.signer]).doing("sign a note")?;
+        let signers: Vec<_> = signers.iter().map(|each| &each.signer as &dyn signed_note::Signer).collect();
+        note.add_sigs(&signers).doing("sign a note")?;
         String::from_utf8(note.to_bytes()).doing("sign a note")
     }
 }

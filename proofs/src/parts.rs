@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 
 use crate::{
-    details::Details,
+    details::{Details, Verifier},
     encoding::{base64url, hex_hash},
     error::{Damage, Result},
     event::{StoredEvent, canonical},
@@ -44,23 +44,18 @@ impl std::fmt::Display for Flaw {
 }
 
 impl Parts {
-    /// `random` draws each part's salt.
-    pub fn salted(details: &Details, random: fn() -> [u8; 16]) -> Result<Self> {
-        fn salt(value: Option<&impl Serialize>, random: fn() -> [u8; 16]) -> Result<Option<String>> {
-            value.map(|value| canonical(&Salted { salt: base64url(random()), value })).transpose()
-        }
-        Ok(Self {
-            identity: salt(details.identity.as_ref(), random)?,
-            verifier: salt(details.verifier.as_ref(), random)?,
-            context: salt(details.context.as_ref(), random)?,
-        })
-    }
-
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
     }
 
-    pub(crate) fn commitments(&self) -> Self {
+    /// The `verifier` part, if it holds only public keys.
+    pub fn public_verifier(&self) -> Option<&str> {
+        self.verifier
+            .as_deref()
+            .filter(|text| unsalted(text).is_some_and(|verifier: Verifier| verifier.is_public()))
+    }
+
+    pub fn commitments(&self) -> Self {
         let commit = |part: &Option<String>| part.as_ref().map(|text| hex_hash(&Sha256::digest(text).into()));
         Self {
             identity: commit(&self.identity),
@@ -101,6 +96,11 @@ impl Parts {
             flaw("context", found.context, &committed.context),
         ]
     }
+}
+
+/// One part. `random` draws its salt.
+pub fn salt(value: Option<&impl Serialize>, random: fn() -> [u8; 16]) -> Result<Option<String>> {
+    value.map(|value| canonical(&Salted { salt: base64url(random()), value })).transpose()
 }
 
 pub fn unsalted<T: DeserializeOwned>(text: &str) -> Option<T> {

@@ -12,21 +12,29 @@ use crate::{
     export,
     note::{PublicKeys, Signed},
     progress::Progress,
+    signatures::SignatureReport,
     terminal::{note, print},
     text_file::read_small_file,
 };
 
+const UNSIGNED_FILE: &str = "Signatures were NOT checked: this file is of format 1, and is only the server's word. \
+                             Ask for one that is made with `keyledger export --signatures`.";
+const NO_MARK: &str = "Signatures were NOT checked: this log has no mark, so it requires none yet. `keyledger serve` sets the mark.";
+
+const NEWER_MARK: &str =
+    "  - the mark is newer than your checkpoint: if you kept that after signatures began, the mark is forged";
+
 pub const POLICY: &str = "the policy could have produced every history";
 
 /// `key` is a public key, or a file of them.
-pub fn file(path: &Path, key: &str, since: &[PathBuf]) -> Result<()> {
+pub fn file(path: &Path, key: &str, since: &[PathBuf], origins: &[String]) -> Result<()> {
     let keys = &keys(key)?;
     let (since, file) =
         (read_checkpoints(since, keys)?, File::open(path).doing(format!("open {}", path.display()))?);
     let progress = Progress::new("Verifying");
     progress.bar.set_length(file.metadata().map_or(0, |about| about.len()));
     let earlier: Vec<_> = since.iter().map(|signed| signed.content.clone()).collect();
-    let checked = export::check_file(progress.bar.wrap_read(file), keys, &earlier)?;
+    let checked = export::check_file(progress.bar.wrap_read(file), keys, &earlier, origins)?;
     drop(progress);
     if let (named, gaps @ 1..) = &checked.gaps {
         named.iter().for_each(note);
@@ -50,7 +58,8 @@ pub fn read_checkpoints(paths: &[PathBuf], keys: &PublicKeys) -> Result<Vec<Sign
     paths.iter().map(|path| Checkpoint::read(path, keys)).collect()
 }
 
-fn keys(given: &str) -> Result<PublicKeys> {
+/// `given` is a public key, or a file of them.
+pub fn keys(given: &str) -> Result<PublicKeys> {
     if given.contains('+') && !Path::new(given).exists() {
         return PublicKeys::parse(&[given.to_owned()]).doing("use --key");
     }
@@ -70,12 +79,15 @@ pub fn conclude(
     points: &[&str],
     since: Vec<Signed<Checkpoint>>,
 ) -> Result<()> {
-    let Report { checkpoint: Checkpoint { log, size, root }, events, streams } = report;
+    let Report { checkpoint: Checkpoint { log, size, root }, events, streams, signatures } = report;
     print(format_args!(
         "Verified {subject}: {events} {} in {streams} {}.",
         if *events == 1 { "event" } else { "events" },
         if *streams == 1 { "stream" } else { "streams" }
     ))?;
+    let mark = signatures.as_ref().and_then(|report| report.mark.as_ref());
+    let is_mark_newer =
+        mark.is_some_and(|mark| since.iter().any(|earlier| earlier.content.size <= mark.position));
     let since: Vec<_> = since
         .iter()
         .map(|earlier| {
@@ -91,5 +103,40 @@ pub fn conclude(
         .copied()
         .chain(since.iter().map(String::as_str))
         .try_for_each(|point| print(format_args!("  - {point}")))?;
+    describe(signatures.as_ref()).into_iter().try_for_each(print)?;
+    if is_mark_newer {
+        print(NEWER_MARK)?;
+    }
     print(format_args!("Checkpoint: {log}, {size} events, root {root}"))
+}
+
+fn describe(signatures: Option<&SignatureReport>) -> Vec<String> {
+    let (report, mark) = match signatures.map(|report| (report, &report.mark)) {
+        None => return vec![UNSIGNED_FILE.into()],
+        Some((_, None)) => return vec![NO_MARK.into()],
+        Some((report, Some(mark))) => (report, mark),
+    };
+    let SignatureReport { signed, before_mark, erased, exceptions, origins, .. } = report;
+    let origins: Vec<_> = origins.iter().map(|origin| origin.escape_debug().to_string()).collect();
+    let mut lines = vec![
+        format!(
+            "Signatures were checked: customers' own keys signed every way in since the mark ({signed} signed)."
+        ),
+        format!(
+            "  - the mark is at position {}, dated {}, for the RP ID {}",
+            mark.position,
+            mark.at,
+            mark.rp_id.escape_debug()
+        ),
+        format!(
+            "  - origins of the sign-ins: {}",
+            if origins.is_empty() { "none".into() } else { origins.join(", ") }
+        ),
+        format!("  - ways in from before the mark, which are only the server's word: {before_mark}"),
+        format!("  - erased customers, whose evidence is gone: {erased}"),
+        format!("  - exceptions, where a key is trusted on first use: {}", exceptions.len()),
+    ];
+    lines
+        .extend(exceptions.iter().map(|exception| format!("      {}", exception.to_string().escape_debug())));
+    lines
 }

@@ -22,7 +22,7 @@ use crate::{
 
 const EXAMPLES: &str = "\
 Examples:
-  keyledger export --customer ada@example.com --out ada.jsonl
+  keyledger export --customer ada@example.com --signatures --out ada.jsonl
   keyledger export --format csv --out everything.csv";
 
 #[derive(Args)]
@@ -39,6 +39,9 @@ pub struct Export {
     /// Include the proof that the log extends this earlier checkpoint
     #[arg(long, value_name = "CHECKPOINT_FILE")]
     since: Option<PathBuf>,
+    /// Write format 2, with which `verify` also checks that customers' own keys signed each way in
+    #[arg(long)]
+    signatures: bool,
     /// Go on past a damaged stream. The file says what it lacks, and never verifies as whole
     #[arg(long, conflicts_with = "customer")]
     skip_damaged: bool,
@@ -46,8 +49,9 @@ pub struct Export {
 
 impl Export {
     pub async fn run(self, storage: &Storage, operator: &Operator) -> Result<()> {
-        if self.format == ExportFormat::Csv && self.since.is_some() {
-            return Err(Error::invalid("--since", "needs --format jsonl: the CSV form has no proofs"));
+        if self.format == ExportFormat::Csv && (self.since.is_some() || self.signatures) {
+            let flag = if self.signatures { "--signatures" } else { "--since" };
+            return Err(Error::invalid(flag, "needs --format jsonl: the CSV form has no proofs"));
         }
         storage.refuse_to_overwrite(&self.out)?;
         let what = format!("write {}", self.out.display());
@@ -78,7 +82,8 @@ impl Export {
             .transpose()?
             .map(|signed| signed.content);
         let (out, mut progress) = (BufWriter::with_capacity(1 << 18, out), Progress::new("Exporting"));
-        let plan = ExportPlan { customer, since, skips_damage: self.skip_damaged };
+        let plan =
+            ExportPlan { customer, since, skips_damage: self.skip_damaged, signatures: self.signatures };
         let written = operator.export(self.format, &plan, out, &mut progress).await;
         match (&written, progress.finish("the export is partial")) {
             (Ok(_), Err(partial)) => note(format_args!("warning: {partial}")),

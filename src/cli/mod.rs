@@ -16,6 +16,7 @@ mod serve;
 mod signals;
 mod staff;
 mod verify;
+mod watch;
 
 use std::{fmt::Display, process::ExitCode};
 
@@ -64,6 +65,8 @@ pub enum Command {
     Export(export::Export),
     /// Check the database, or an export, and audit the policy
     Verify(verify::Verify),
+    /// Follow the log from another machine, and raise an alarm at a forgery
+    Watch(watch::Watch),
     /// Seal what is committed, and print the signed checkpoint
     Checkpoint,
     /// Print the key that verifies checkpoints and exports
@@ -111,6 +114,7 @@ async fn run(Cli { command, storage }: Cli) -> Result<()> {
             with_ledger(storage, async |operator| export.run(storage, operator).await).await
         }
         Command::Verify(verify) => verify.run(storage).await,
+        Command::Watch(watch) => watch.run().await,
         Command::Checkpoint => with_ledger(storage, checkpoint::checkpoint).await,
         Command::PublicKey { all } => {
             with_ledger(storage, async |operator| checkpoint::public_key(operator, all)).await

@@ -4,18 +4,17 @@ use std::net::SocketAddr;
 
 use clap::Args;
 use keyledger_proofs::terminal::note;
-use tokio_util::sync::CancellationToken;
 use tracing::level_filters::LevelFilter;
 
 use super::{
     logging::{self, LogFormat},
     print,
-    signals::stop_requested,
+    signals::on_signal,
 };
 use crate::{
     clock::Clock,
     error::Result,
-    http::metrics,
+    http,
     server::Server,
     settings::{self, Settings, Storage},
 };
@@ -49,7 +48,11 @@ impl Serve {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         logging::for_server(self.log_format, self.log_level);
         if let Some(address) = self.metrics_listen {
-            metrics::start(address).await?;
+            http::metrics::start(address).await?;
+            // So that an alert on a rate has a series to begin from.
+            for name in ["conflicts", "refusals_unrecorded", "webhook_failures", "webhook_gone"] {
+                metrics::counter!(format!("keyledger_{name}_total")).absolute(0);
+            }
         }
         let server = Server::prepare(storage, self.settings, Clock::system()).await?;
         let stop = on_signal()?;
@@ -65,16 +68,4 @@ impl Serve {
         }
         server.run(stop).await
     }
-}
-
-fn on_signal() -> Result<CancellationToken> {
-    let requested = stop_requested()?;
-    let stop = CancellationToken::new();
-    let stopper = stop.clone();
-    tokio::spawn(async move {
-        requested.await;
-        tracing::info!("stopping, once the requests under way are answered");
-        stopper.cancel();
-    });
-    Ok(stop)
 }

@@ -5,6 +5,7 @@ use std::{fs, path::Path, process};
 use keyledger_proofs::terminal::note;
 use tempfile::NamedTempFile;
 use tokio::signal::unix::{SignalKind, signal};
+use tokio_util::sync::CancellationToken;
 
 use crate::{
     error::{Doing, Result},
@@ -32,4 +33,16 @@ pub fn draft(path: &Path) -> Result<NamedTempFile> {
         process::exit(1);
     });
     Ok(draft)
+}
+
+pub fn on_signal() -> Result<CancellationToken> {
+    let requested = stop_requested()?;
+    let stop = CancellationToken::new();
+    let stopper = stop.clone();
+    tokio::spawn(async move {
+        requested.await;
+        tracing::info!("stopping, once the requests under way are answered");
+        stopper.cancel();
+    });
+    Ok(stop)
 }

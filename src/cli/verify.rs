@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use keyledger_proofs::{note::PublicKeys, progress::Progress, verify};
+use keyledger_proofs::{note::PublicKeys, progress::Progress, verify, webauthn::origin};
 
 use super::with_ledger;
 use crate::{error::Result, service::operator::Operator, settings::Storage};
@@ -26,12 +26,15 @@ pub struct Verify {
     /// Also prove that the log extends this earlier checkpoint. It can be repeated
     #[arg(long, value_name = "CHECKPOINT_FILE")]
     since: Vec<PathBuf>,
+    /// Require every sign-in to come from one of these origins. Repeat it, or use commas [default: list those seen]
+    #[arg(long, value_delimiter = ',', value_parser = origin::normalised)]
+    origin: Vec<String>,
 }
 
 impl Verify {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         match self.file.as_deref().zip(self.key.as_deref()) {
-            Some((file, key)) => Ok(verify::file(file, key, &self.since)?),
+            Some((file, key)) => Ok(verify::file(file, key, &self.since, &self.origin)?),
             None => with_ledger(storage, async |operator| self.database(operator).await).await,
         }
     }
@@ -39,7 +42,8 @@ impl Verify {
     async fn database(&self, operator: &Operator) -> Result<()> {
         let since = verify::read_checkpoints(&self.since, &PublicKeys::parse(&operator.public_keys()?)?)?;
         let mut progress = Progress::new("Verifying");
-        let report = operator.verify(since.iter().map(|signed| &signed.content), &mut progress).await?;
+        let report =
+            operator.verify(since.iter().map(|signed| &signed.content), &self.origin, &mut progress).await?;
         progress.finish("the database does not verify")?;
 
         let points = [

@@ -21,15 +21,6 @@ pub async fn start(address: SocketAddr) -> Result<()> {
         .set_buckets(&SECONDS)
         .and_then(PrometheusBuilder::install_recorder)
         .doing("record metrics")?;
-    // So that an alert on a rate has a series to begin from.
-    for name in [
-        "keyledger_conflicts_total",
-        "keyledger_refusals_unrecorded_total",
-        "keyledger_webhook_failures_total",
-        "keyledger_webhook_gone_total",
-    ] {
-        metrics::counter!(name).absolute(0);
-    }
 
     let shown = recorder.clone();
     let router = Router::new()

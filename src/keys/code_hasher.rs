@@ -4,7 +4,7 @@ use std::{num::NonZero, sync::Arc};
 
 use argon2::{Algorithm, Argon2, Block, Params, Version};
 use keyledger_aggregates::BackupCode;
-use keyledger_proofs::{details::CodeDigests, encoding::base64url};
+use keyledger_proofs::{details::CodeBatch, encoding::base64url, signatures::PrivateKey};
 use subtle::ConstantTimeEq;
 use tokio::sync::Semaphore;
 
@@ -18,6 +18,12 @@ const WAITING_PER_WORKER: usize = 64;
 pub struct CodeHasher {
     pub strangers: Pool,
     pub customers: Pool,
+}
+
+pub struct FoundCode {
+    pub index: u8,
+    /// `None` in a batch from before the mark.
+    pub key: Option<PrivateKey>,
 }
 
 pub struct Pool {
@@ -45,27 +51,33 @@ impl Pool {
         }
     }
 
-    pub async fn digest(&self, keys: &KeyRing, codes: &[BackupCode]) -> Result<CodeDigests> {
-        let batch = new_batch(keys);
-        Ok(CodeDigests { digests: self.hash(keys, &batch, codes.to_vec()).await?, ..batch })
+    pub async fn new_batch(&self, keys: &KeyRing, codes: &[BackupCode]) -> Result<CodeBatch> {
+        let batch = empty_batch(keys);
+        let hashes = self.hash(keys, &batch, codes.to_vec()).await?;
+        let public_key = |hash: &[u8; 32]| Ok(PrivateKey::of_code(hash)?.public_key());
+        Ok(CodeBatch { public_keys: hashes.iter().map(public_key).collect::<Result<_>>()?, ..batch })
     }
 
-    /// The code's index in the batch. It costs one hash whatever the outcome, even with no batch.
+    /// It costs one hash whatever the outcome, even with no batch.
     pub async fn find(
         &self,
         keys: &KeyRing,
-        batch: Option<&CodeDigests>,
+        batch: Option<&CodeBatch>,
         code: BackupCode,
-    ) -> Result<Option<u8>> {
-        let decoy = new_batch(keys);
+    ) -> Result<Option<FoundCode>> {
+        let decoy = empty_batch(keys);
         let batch = batch.unwrap_or(&decoy);
-        let typed = self.hash(keys, batch, vec![code]).await?.concat();
-        let matches =
-            (0..).zip(&batch.digests).filter(|(_, digest)| digest.as_bytes().ct_eq(typed.as_bytes()).into());
-        Ok(matches.last().map(|(index, _)| index))
+        let hash = self.hash(keys, batch, vec![code]).await?.concat();
+        let key = PrivateKey::of_code(&hash)?;
+        let (stored, typed, key) = match batch.digests.is_empty() {
+            true => (&batch.public_keys, key.public_key(), Some(key)),
+            false => (&batch.digests, base64url(hash), None),
+        };
+        let matches = (0..).zip(stored).filter(|(_, each)| each.as_bytes().ct_eq(typed.as_bytes()).into());
+        Ok(matches.last().map(|(index, _)| FoundCode { index, key }))
     }
 
-    async fn hash(&self, keys: &KeyRing, batch: &CodeDigests, codes: Vec<BackupCode>) -> Result<Vec<String>> {
+    async fn hash(&self, keys: &KeyRing, batch: &CodeBatch, codes: Vec<BackupCode>) -> Result<Vec<[u8; 32]>> {
         let key =
             *keys.get(Purpose::Codes, batch.key).ok_or("its key is gone").doing("hash a code")?.expose();
         let params = Params::new(batch.memory_kib, batch.passes, 1, None).doing("hash a code")?;
@@ -90,7 +102,7 @@ impl Pool {
                     &mut digest,
                     &mut memory,
                 )?;
-                Ok(base64url(digest))
+                Ok(digest)
             };
             codes.iter().map(digest).collect::<argon2::Result<_>>()
         };
@@ -98,12 +110,13 @@ impl Pool {
     }
 }
 
-fn new_batch(keys: &KeyRing) -> CodeDigests {
-    CodeDigests {
+fn empty_batch(keys: &KeyRing) -> CodeBatch {
+    CodeBatch {
         key: keys.current(Purpose::Codes).generation,
         memory_kib: Params::DEFAULT_M_COST,
         passes: Params::DEFAULT_T_COST,
         salt: base64url(rand::random::<[u8; 16]>()),
+        public_keys: vec![],
         digests: vec![],
     }
 }

@@ -4,10 +4,12 @@
 //! | File | Holds |
 //! |---|---|
 //! | `secret`, `secret_source` | The server secret, and where it is read from |
+//! | `cipher` | Encrypting keys, and the session secret in a ceremony |
 //! | `token` | Bearer tokens, for sessions, the API and invitations |
 //! | `client_held` | State with a MAC that the client keeps for us: ceremonies and tickets |
 //! | `code_hasher`, `jwt` | Hashing backup codes, and signing JWTs |
 
+mod cipher;
 mod client_held;
 pub mod code_hasher;
 pub mod jwt;

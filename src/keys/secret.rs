@@ -2,15 +2,10 @@
 
 use std::{collections::HashSet, io::Write, path::Path, str::FromStr, sync::Arc};
 
-use chacha20poly1305::{
-    KeyInit, XChaCha20Poly1305,
-    aead::{Aead, Payload},
-};
-use hkdf::Hkdf;
 use keyledger_proofs::text_file::read_small_file;
 use secrecy::{ExposeSecret, SecretBox};
-use sha2::Sha256;
 
+use super::cipher::{Cipher, derive};
 use crate::{
     error::{Doing, Error, Result},
     files,
@@ -63,38 +58,23 @@ impl Secret {
 
     /// Safe to store: it tells a wrong secret from the right one, and nothing more.
     pub fn fingerprint(&self) -> Result<String> {
-        Ok(hex::encode(&self.derive("keyledger fingerprint")?[..8]))
+        Ok(hex::encode(&derive(self.0.expose_secret(), "keyledger fingerprint")?[..8]))
     }
 
     /// `label` binds the wrapped key to its place, so rows can't be swapped.
     pub(super) fn wrap(&self, label: &str, key: &[u8; 32]) -> Result<Vec<u8>> {
-        let nonce: [u8; 24] = rand::random();
-        let sealed = self.cipher()?.encrypt(&nonce.into(), Payload { msg: key, aad: label.as_bytes() });
-        Ok([&nonce[..], &sealed.doing("wrap a key")?].concat())
+        self.cipher()?.encrypt(label, key)
     }
 
     pub(super) fn unwrap(&self, label: &str, wrapped: &[u8]) -> Result<[u8; 32]> {
-        let cipher = self.cipher()?;
-        let open = |(nonce, msg): (&[u8; 24], &[u8])| {
-            cipher.decrypt(&(*nonce).into(), Payload { msg, aad: label.as_bytes() }).ok()?.try_into().ok()
-        };
-        let altered = || {
+        self.cipher()?.decrypt(label, wrapped).ok_or_else(|| {
             Error::Failed(format!(
                 "the stored key {label} does not open with this secret: it was altered, or a later key was deleted"
             ))
-        };
-        wrapped.split_first_chunk().and_then(open).ok_or_else(altered)
+        })
     }
 
-    fn cipher(&self) -> Result<XChaCha20Poly1305> {
-        Ok(XChaCha20Poly1305::new(&self.derive("keyledger key wrapping")?.into()))
-    }
-
-    fn derive(&self, purpose: &str) -> Result<[u8; 32]> {
-        let mut key = [0; 32];
-        Hkdf::<Sha256>::new(None, self.0.expose_secret())
-            .expand(purpose.as_bytes(), &mut key)
-            .doing("derive a key")?;
-        Ok(key)
+    fn cipher(&self) -> Result<Cipher> {
+        Cipher::derive(self.0.expose_secret(), "keyledger key wrapping")
     }
 }

@@ -3,8 +3,14 @@
 use std::fmt;
 
 use keyledger_aggregates::SessionId;
-use keyledger_proofs::encoding::{base64url, from_base64url};
+use keyledger_proofs::{
+    encoding::{base64url, from_base64url},
+    signatures::PrivateKey,
+};
 use uuid::Uuid;
+
+use super::{KeyRing, Purpose, cipher::Cipher};
+use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
@@ -49,9 +55,26 @@ impl TokenSecret {
         Self(rand::random())
     }
 
+    pub fn signing_key(&self) -> Result<PrivateKey> {
+        Ok(PrivateKey::of_session(&self.0)?)
+    }
+
+    /// For the client to hold, but not read, until its passkey has signed.
+    pub fn encrypt(&self, keys: &KeyRing) -> Result<String> {
+        Ok(base64url(cipher(keys)?.encrypt("", &self.0)?))
+    }
+
+    pub fn decrypt(keys: &KeyRing, text: &str) -> Option<Self> {
+        cipher(keys).ok()?.decrypt("", &from_base64url(text)?).map(Self)
+    }
+
     pub fn expose(&self) -> &[u8] {
         &self.0
     }
+}
+
+fn cipher(keys: &KeyRing) -> Result<Cipher> {
+    Cipher::derive(keys.current(Purpose::Ceremonies).expose(), "keyledger session secret in a ceremony")
 }
 
 impl fmt::Debug for TokenSecret {

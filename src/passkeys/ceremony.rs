@@ -2,12 +2,13 @@
 
 use jiff::{SignedDuration, Timestamp};
 use keyledger_aggregates::{CustomerId, Handle, SessionId, StaffId};
+use keyledger_proofs::signatures::challenge;
 use serde::{Deserialize, Serialize};
 
 use crate::{
     clock::later,
     error::{Error, Result},
-    keys::{ClientHeld, KeyRing, Nonce},
+    keys::{ClientHeld, KeyRing, Nonce, token::TokenSecret},
 };
 
 pub(super) const LIFETIME: SignedDuration = SignedDuration::from_mins(5);
@@ -16,8 +17,19 @@ pub(super) const LIFETIME: SignedDuration = SignedDuration::from_mins(5);
 pub struct Ceremony {
     pub subject: Subject,
     pub started_at: Timestamp,
-    /// Its bytes are also the WebAuthn challenge.
     pub nonce: Nonce,
+    /// For a customer's sign-in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    session: Option<NewSession>,
+}
+
+/// The session that a sign-in will open. It is drawn first, so that the passkey can vouch for its key.
+#[derive(Serialize, Deserialize)]
+struct NewSession {
+    #[serde(with = "hex")]
+    public_key: [u8; 32],
+    /// Only the client holds it, so nothing that we store can give it back.
+    encrypted_secret: String,
 }
 
 /// What a ceremony is for, and for whom.
@@ -45,7 +57,29 @@ impl Ceremony {
             subject,
             started_at: now,
             nonce: Nonce { expires_at: later(now, LIFETIME), bytes: rand::random() },
+            session: None,
         }
+    }
+
+    pub fn with_session(self, keys: &KeyRing) -> Result<Self> {
+        let secret = TokenSecret::random();
+        let session = NewSession {
+            public_key: secret.signing_key()?.public_bytes(),
+            encrypted_secret: secret.encrypt(keys)?,
+        };
+        Ok(Self { session: Some(session), ..self })
+    }
+
+    pub fn session_secret(&self, keys: &KeyRing) -> Result<TokenSecret> {
+        let secret =
+            self.session.as_ref().and_then(|session| TokenSecret::decrypt(keys, &session.encrypted_secret));
+        secret.ok_or(Error::InvalidCeremony("this passkey prompt was started before an upgrade"))
+    }
+
+    pub fn challenge(&self) -> [u8; 32] {
+        self.session
+            .as_ref()
+            .map_or(self.nonce.bytes, |session| challenge(&self.nonce.bytes, &session.public_key))
     }
 
     pub fn resume(keys: &KeyRing, text: &str, now: Timestamp) -> Result<Self> {

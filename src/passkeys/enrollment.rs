@@ -1,9 +1,16 @@
 //! Verifies an enrollment. webauthn-rs gives the verdict, on a copy that is tidied of real devices' habits.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, ops::RangeInclusive};
 
 use keyledger_aggregates::{AuthenticatorReport, PasskeyId, customer::NewPasskey};
-use keyledger_proofs::{details::Credential, encoding::base64url};
+use keyledger_proofs::{
+    details::Credential,
+    encoding::base64url,
+    webauthn::{
+        client_data::ClientData,
+        public_key::{PublicKey, byte_string},
+    },
+};
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_cbor_2::Value as Cbor;
 use serde_json::json;
@@ -17,17 +24,14 @@ use webauthn_rs_core::{
     },
 };
 
-use super::{
-    Answer, Ceremony, RelyingParty,
-    client_data::ClientData,
-    public_key::{PublicKey, byte_string},
-};
+use super::{Answer, Ceremony, RelyingParty};
 use crate::error::{Doing, Error, Result};
 
 /// Where the flags, and the credential id, stand in authenticator data.
-pub(super) const FLAGS: usize = 32;
+const FLAGS: usize = 32;
 const CREDENTIAL_ID: usize = 55;
 pub(super) const HAS_EXTENSIONS: u8 = 0x80;
+const CREDENTIAL_ID_BYTES: RangeInclusive<usize> = 1..=1023;
 /// One release of Firefox counted three of the four members of an Ed25519 key.
 const MISCOUNTED_KEY: &[u8] = b"\xA3\x01\x63OKP\x03\x27\x20\x67Ed25519";
 
@@ -49,7 +53,9 @@ impl RelyingParty {
             ));
         }
         let attested = AuthenticatorData::<Registration>::try_from(&data[..]).ok().and_then(|data| data.acd);
-        let attested = attested.filter(|attested| !attested.credential_id.is_empty()).ok_or(UNREADABLE)?;
+        let attested = attested
+            .filter(|attested| CREDENTIAL_ID_BYTES.contains(&attested.credential_id.len()))
+            .ok_or(UNREADABLE)?;
         let key = PublicKey::from_cose(&attested.credential_pk).ok_or(UNUSABLE_KEY)?;
         key.check_strength().map_err(Error::PasskeyRejected)?;
 
@@ -74,11 +80,11 @@ impl RelyingParty {
         if !client.answers(kind, &challenge) {
             return Err(Error::PasskeyRejected("it answers another prompt's challenge"));
         }
-        let origin = self.origins.admitted(&client.origin).ok_or(WRONG_SITE)?;
+        let origin = self.origins.admits(&client.origin).ok_or(WRONG_SITE)?;
         let plain = json!({
             "type": kind,
             "challenge": base64url(challenge),
-            "origin": origin.as_str(),
+            "origin": origin,
             "crossOrigin": client.is_framed(),
         });
         Ok(plain.to_string().into_bytes())

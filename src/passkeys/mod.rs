@@ -4,25 +4,22 @@
 //! |---|---|
 //! | `ceremony`, `options` | A ceremony under way, and what the browser is asked for |
 //! | `enrollment`, `assertion/` | Verifying a new passkey, and a sign-in |
-//! | `answer`, `client_data`, `public_key`, `integers` | Reading what real devices write |
+//! | `answer` | A credential as clients send it. `keyledger_proofs::webauthn` reads what is inside |
 //! | `origins`, `apps` | The sites and native apps that may use passkeys |
 
 mod answer;
 pub mod apps;
 mod assertion;
 mod ceremony;
-mod client_data;
 mod enrollment;
-mod integers;
 mod options;
 mod origins;
-mod public_key;
 
 use ceremony::LIFETIME;
 use webauthn_rs_core::WebauthnCore;
 
 pub use answer::Answer;
-pub use assertion::Assertion;
+pub use assertion::SignIn;
 pub use ceremony::{Ceremony, Subject};
 pub use options::Options;
 pub use origins::{Origin, Origins};

@@ -1,16 +1,15 @@
 //! The options for `navigator.credentials`, in WebAuthn's standard JSON form.
 
-use keyledger_proofs::encoding::base64url;
+use keyledger_proofs::{
+    encoding::base64url,
+    webauthn::public_key::{EDDSA, ES256, RS256},
+};
 use serde::Serialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{
-    Ceremony, RelyingParty,
-    ceremony::LIFETIME,
-    public_key::{EDDSA, ES256, RS256},
-};
+use super::{Ceremony, RelyingParty, ceremony::LIFETIME};
 use crate::{
     error::Result,
     keys::{ClientHeld, KeyRing},
@@ -37,7 +36,7 @@ impl RelyingParty {
         let public_key = json!({
             "rp": { "id": self.origins.rp_id, "name": self.name },
             "user": { "id": base64url(user), "name": name, "displayName": name },
-            "challenge": base64url(ceremony.nonce.bytes),
+            "challenge": base64url(ceremony.challenge()),
             "pubKeyCredParams": ([ES256, EDDSA, RS256].map(|algorithm| json!({ "type": "public-key", "alg": algorithm }))),
             "timeout": LIFETIME.as_millis(),
             "excludeCredentials": descriptors(exclude),
@@ -56,7 +55,7 @@ impl RelyingParty {
     pub fn request_options(&self, keys: &KeyRing, ceremony: &Ceremony, allow: &[&str]) -> Result<Options> {
         let public_key = json!({
             "rpId": self.origins.rp_id,
-            "challenge": base64url(ceremony.nonce.bytes),
+            "challenge": base64url(ceremony.challenge()),
             "timeout": LIFETIME.as_millis(),
             "allowCredentials": descriptors(allow),
             "userVerification": "required",

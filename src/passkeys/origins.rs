@@ -2,13 +2,13 @@
 
 use std::str::FromStr;
 
-use keyledger_proofs::encoding::{base64url, from_any_base64};
+use keyledger_proofs::{
+    encoding::from_any_base64,
+    webauthn::origin::{ANDROID, normalised},
+};
 use url::{Host, Url};
-use webauthn_rs_core::proto::origin::origins_match;
 
 use crate::error::{Error, Result};
-
-const ANDROID: &str = "android:apk-key-hash:";
 
 /// A web origin as browsers write it, or an Android app's.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +21,7 @@ pub struct Origins {
     pub home: String,
     web: Vec<String>,
     all: Vec<Url>,
+    admitted: Vec<String>,
 }
 
 impl FromStr for Origin {
@@ -28,8 +29,8 @@ impl FromStr for Origin {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         const FORM: &str = "an origin is a scheme and a host with no path, such as https://login.example.com";
-        if let Some(hash) = text.trim().strip_prefix(ANDROID) {
-            return Url::parse(&android_origin(hash)?).map(Self).map_err(|_| FORM);
+        if text.trim().starts_with(ANDROID) {
+            return Url::parse(&normalised(text.trim())?).map(Self).map_err(|_| FORM);
         }
         let url = Url::parse(text.trim()).map_err(|_| FORM)?;
         let local = url.domain().is_some_and(|host| is_within(host, "localhost"));
@@ -75,7 +76,8 @@ impl Origins {
         }
         let web: Vec<_> = given.iter().filter_map(Origin::web).collect();
         let home = web.first().cloned().unwrap_or_default();
-        Ok(Self { rp_id, home, web, all: given.into_iter().map(|origin| origin.0).collect() })
+        let admitted = given.iter().filter_map(|origin| normalised(origin.0.as_str()).ok()).collect();
+        Ok(Self { rp_id, home, web, admitted, all: given.into_iter().map(|origin| origin.0).collect() })
     }
 
     pub fn web(&self) -> &[String] {
@@ -102,14 +104,13 @@ impl Origins {
         }
     }
 
-    /// The listed origin that client data names. Neither a subdomain nor another port will do.
-    pub(super) fn admitted(&self, origin: &str) -> Option<&Url> {
-        let origin = match origin.strip_prefix(ANDROID) {
-            Some(hash) => Url::parse(&android_origin(hash).ok()?),
-            None => Url::parse(origin),
-        };
-        let origin = origin.ok()?;
-        self.all.iter().find(|listed| origins_match(false, false, &origin, listed))
+    /// Every one, the apps' too, as [`normalised`] spells them.
+    pub(super) fn admitted(&self) -> &[String] {
+        &self.admitted
+    }
+
+    pub(super) fn admits(&self, origin: &str) -> Option<String> {
+        normalised(origin).ok().filter(|origin| self.admitted.contains(origin))
     }
 
     /// Of the Android apps' signing certificates, as `keytool` prints them.
@@ -122,22 +123,6 @@ impl Origins {
     pub(super) fn urls(&self) -> Vec<Url> {
         self.all.clone()
     }
-}
-
-/// As Android writes it, in base64url. `keytool` and `apksigner` print the hash in hex, and some apps
-/// use the other base64.
-fn android_origin(hash: &str) -> Result<String, &'static str> {
-    let hash = hash.trim().trim_start_matches("SHA256:").trim_start_matches("SHA-256:");
-    let digits: String = hash.chars().filter(|c| *c != ':' && !c.is_whitespace()).collect();
-    let plain = match hex::decode(&digits) {
-        Ok(bytes) if bytes.len() == 32 => base64url(bytes),
-        Ok(bytes) if bytes.len() == 20 => return Err("that is the SHA1 fingerprint; give the SHA256 one"),
-        _ if hash.contains(':') || digits.is_empty() => {
-            return Err("an Android origin ends with a SHA256 fingerprint: 32 bytes, in hex or base64");
-        }
-        _ => from_any_base64(hash).map_or(digits, base64url),
-    };
-    Ok(format!("{ANDROID}{plain}"))
 }
 
 /// In lower case and Punycode, as browsers compare it.
@@ -154,6 +139,8 @@ fn is_within(host: &str, domain: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use keyledger_proofs::encoding::base64url;
+
     use super::*;
 
     fn origins(given: &[&str], rp_id: Option<&str>) -> Result<Origins> {
@@ -194,11 +181,8 @@ mod tests {
         for form in forms {
             let origins = origins(&[&format!("{ANDROID}{form}")], None).unwrap();
             assert_eq!(origins.android_fingerprints(), [keytool.as_str()]);
-            assert!(
-                forms.iter().all(|sent| origins.admitted(&format!("{ANDROID}{sent}")).is_some()),
-                "{form}"
-            );
-            assert!(origins.admitted(&format!("{ANDROID}{}", base64url([0xFA; 32]))).is_none());
+            assert!(forms.iter().all(|sent| origins.admits(&format!("{ANDROID}{sent}")).is_some()), "{form}");
+            assert!(origins.admits(&format!("{ANDROID}{}", base64url([0xFA; 32]))).is_none());
         }
     }
 

@@ -7,7 +7,10 @@ use keyledger_aggregates::{
     customer::{Action, Actor, CODES_PER_BATCH, CodeFault, CodeRef, Recovery, Refusal, STATEMENT_VERSION},
 };
 use keyledger_projections::{Account, CustomerRecord};
-use keyledger_proofs::details::{Context, Verifier};
+use keyledger_proofs::{
+    details::{Context, Verifier},
+    signatures::PrivateKey,
+};
 use uuid::Uuid;
 
 use super::{Caller, Opened, Service};
@@ -27,10 +30,11 @@ impl Service {
     pub async fn issue_codes(&self, caller: &Caller, source: Context) -> Result<Vec<BackupCode>> {
         // The command asks again. Asking now keeps a refusal from costing ten hashes.
         caller.stream.record.customer.require_step_up(caller.session, caller.at)?;
+        caller.signing_secret()?;
         let codes: Vec<_> = (0..CODES_PER_BATCH).map(|_| BackupCode::from_entropy(rand::random())).collect();
         let mut change = Change::from(source);
         change.details.verifier =
-            Some(Verifier::Codes(self.hasher.customers.digest(&self.store.keys, &codes).await?));
+            Some(Verifier::Codes(self.hasher.customers.new_batch(&self.store.keys, &codes).await?));
         self.act(caller, Action::IssueCodes, change).await.map(|_| codes)
     }
 
@@ -42,7 +46,8 @@ impl Service {
         source: Context,
     ) -> Result<Account> {
         caller.scope.require_management()?;
-        let code = self.identify(&self.hasher.customers, Some(&caller.stream.record), typed.code).await?;
+        let (code, _) =
+            self.identify(&self.hasher.customers, Some(&caller.stream.record), typed.code).await?;
         let action = Action::ConfirmCodes { code, accepted_statement: accepted.then_some(STATEMENT_VERSION) };
         self.act(caller, action, Change::from(source)).await.map_err(|error| explained(error, typed.flaw))
     }
@@ -60,12 +65,13 @@ impl Service {
     /// Every refusal costs the same look-ups and one hash, and is recorded only after the answer.
     async fn redeem(&self, handle: &Handle, typed: BackupCode, source: Context) -> Result<Opened> {
         let stream = self.store.find_by_handle(handle).await?;
-        let code = self
+        let (code, key) = self
             .identify(&self.hasher.strangers, stream.as_ref().map(|stream| &stream.record), typed)
             .await?;
         let Some(stream) = stream else { return Err(self.refusals.code(None, CodeFault::Wrong, source)) };
         let grant = self.grant();
-        let change = Change { grant: Some(grant.clone()), ..Change::from(source.clone()) };
+        let mut change = Change { grant: Some(grant.clone()), ..Change::from(source.clone()) };
+        change.keys.code = key;
         match self.open(&stream, Actor::Visitor, Action::RedeemCode(code), change).await {
             Err(unknown @ Error::Database(_)) => {
                 tokio::time::timeout(LOOK_FOR_COMMIT, self.await_recovery(stream.id, grant.secret))
@@ -103,11 +109,14 @@ impl Service {
         pool: &Pool,
         record: Option<&CustomerRecord>,
         typed: BackupCode,
-    ) -> Result<Option<CodeRef>> {
-        let index =
+    ) -> Result<(Option<CodeRef>, Option<PrivateKey>)> {
+        let found =
             pool.find(&self.store.keys, record.and_then(|record| record.codes.as_ref()), typed).await?;
         let batch = record.and_then(|record| record.customer.batch());
-        Ok(batch.zip(index).map(|(batch, index)| CodeRef { batch: batch.number, index }))
+        let code = batch
+            .zip(found.as_ref())
+            .map(|(batch, found)| CodeRef { batch: batch.number, index: found.index });
+        Ok((code, found.and_then(|found| found.key)))
     }
 }
 

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     keys::token::{Token, TokenKind},
-    passkeys::{Assertion, Ceremony, Options, Subject},
+    passkeys::{Ceremony, Options, SignIn, Subject},
     store::{Change, Stream},
 };
 
@@ -75,15 +75,12 @@ impl Service {
         let attempt = async {
             let ceremony = Ceremony::resume(&self.store.keys, &answered.ceremony, self.store.now())?
                 .require(Subject::StaffSignIn)?;
-            let (assertion, unknown) =
-                (Assertion::decode(&answered.credential)?, Refusal::Passkey(PasskeyFault::Unknown));
-            let stream = self
-                .store
-                .find_by_credential::<StaffRecord>(&assertion.credential_id)
-                .await?
-                .ok_or(unknown)?;
+            let (answer, unknown) =
+                (SignIn::decode(&answered.credential)?, Refusal::Passkey(PasskeyFault::Unknown));
+            let stream =
+                self.store.find_by_credential::<StaffRecord>(&answer.credential_id).await?.ok_or(unknown)?;
             let owner = (stream.id, stream.record.credential.as_ref().ok_or(unknown)?);
-            let report = self.party.verify_sign_in(&ceremony, &assertion, owner).map_err(Refusal::Passkey)?;
+            let report = self.party.verify_sign_in(&ceremony, &answer, owner).map_err(Refusal::Passkey)?;
             self.open_console(&stream, Action::SignIn(report), Change::answering(&ceremony, source)).await
         };
         counted("staff_signin", attempt.await)

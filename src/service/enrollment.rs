@@ -57,6 +57,7 @@ impl Service {
 
     pub fn passkey_options(&self, caller: &Caller) -> Result<Options> {
         let peers = caller.stream.record.customer.begin_enrollment(caller.session, caller.at)?;
+        caller.signing_secret()?;
         let ceremony = Ceremony::begin(Subject::Enroll(caller.id(), caller.session.id), caller.at);
         let user = (caller.stream.id, caller.handle());
         self.party.creation_options(&self.store.keys, &ceremony, user, &caller.credential_ids(peers))

@@ -7,7 +7,10 @@ use std::{
 };
 
 use keyledger_aggregates::{CustomerId, staff::Power};
-use keyledger_proofs::event::StoredEvent;
+use keyledger_proofs::{
+    event::StoredEvent,
+    log_page::{LogLeaf, LogPage},
+};
 
 use super::{
     Reader, Service, cursor,
@@ -18,14 +21,15 @@ use crate::error::{Doing, Error, Result};
 
 /// Reading a whole history holds a database connection, so few may do it at once.
 pub const LONG_READS: usize = 2;
+const MAX_PAGE_BYTES: usize = 4 << 20;
 const LONG_READ_WITHIN: Duration = Duration::from_secs(120);
 
 impl Service {
     /// Into a temporary file, so that a slow reader holds no connection, and a failure has a status.
-    pub async fn export(&self, reader: &Reader, customer: CustomerId) -> Result<File> {
+    pub async fn export(&self, reader: &Reader, customer: CustomerId, signatures: bool) -> Result<File> {
         self.read(reader, customer, Power::Export).await?;
         let mut file = tempfile::tempfile().doing("make a temporary file")?;
-        let plan = ExportPlan { customer: Some(customer), ..ExportPlan::default() };
+        let plan = ExportPlan { customer: Some(customer), signatures, ..ExportPlan::default() };
         self.long_read(export::write_jsonl(&self.store, &plan, BufWriter::new(&file), &mut vec![])).await?;
         file.rewind().doing("read a temporary file").map(|()| file)
     }
@@ -49,6 +53,24 @@ impl Service {
         let after = cursor(after)?;
         reader.require(Power::Feed)?;
         self.store.feed(after, limit).await.map(|feed| (feed.events, feed.next.to_string()))
+    }
+
+    /// Leaves in the tree's order, for a watcher.
+    pub async fn log_page(&self, reader: &Reader, from: u64, limit: u64) -> Result<LogPage> {
+        reader.require(Power::Export)?;
+        let checkpoint = self.store.checkpoint().await?;
+        let (mut leaves, mut bytes) = (vec![], 0);
+        for (position, event, details) in
+            self.store.leaves(from, checkpoint.size.min(from.saturating_add(limit))).await?
+        {
+            if bytes > MAX_PAGE_BYTES {
+                break;
+            }
+            bytes += details.context.as_ref().map_or(0, String::len);
+            leaves.push(LogLeaf::new(position, &event, &details)?);
+        }
+        // A watcher that knows only a retired key goes on after a rotation.
+        Ok(LogPage { checkpoint: checkpoint.sign(&self.store.signers(usize::MAX)?)?, leaves })
     }
 
     pub(super) async fn long_read<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {

@@ -118,6 +118,7 @@ impl Change {
 
     fn by(mut self, caller: &Caller) -> Self {
         self.needs.insert(0, (caller.session.id, Error::Unauthenticated));
+        self.keys.session = caller.signing_secret().ok();
         self
     }
 }

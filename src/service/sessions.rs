@@ -15,7 +15,7 @@ use crate::{
     clock::later,
     error::{Error, Result},
     keys::token::{Token, TokenKind, TokenSecret},
-    store::{Change, Committed, Grant, StoredSession, Stream},
+    store::{Change, Committed, Grant, SessionSecret, StoredSession, Stream},
 };
 
 /// Activity is written at most this often, so that checking a session is nearly always a read.
@@ -28,6 +28,7 @@ pub struct Caller {
     pub scope: Scope,
     /// When the request came. Step-up is judged by it, and not by how long we take.
     pub at: Timestamp,
+    secret: TokenSecret,
 }
 
 pub struct Opened {
@@ -69,6 +70,16 @@ impl Caller {
 
     pub fn handle(&self) -> &str {
         self.stream.record.handle.as_ref().map_or("", |handle| handle.as_str())
+    }
+
+    /// Nothing vouches for a session from before the mark, so it must step up. A recovery's may have no
+    /// passkey to do that with, and gives its own key instead.
+    pub(super) fn signing_secret(&self) -> Result<SessionSecret> {
+        let is_known = self.stream.record.knows_key_of(self.session.id);
+        if !is_known && self.scope != Scope::Recovery {
+            return Err(Refusal::ReauthRequired.into());
+        }
+        Ok(SessionSecret { secret: self.secret.clone(), is_known })
     }
 
     /// In base64url.
@@ -116,7 +127,7 @@ impl Service {
             let at = self.store.now();
             let Some(scope) = self.live_scope(&stream, stored, at) else { continue };
             self.touch::<CustomerRecord>(token, stored, at).await;
-            callers.push(Caller { stream, session: stored.session, scope, at });
+            callers.push(Caller { stream, session: stored.session, scope, at, secret: token.secret.clone() });
         }
         callers.sort_by_key(|caller| caller.session.opened_at);
         Ok(callers)

@@ -11,18 +11,20 @@ use super::{Answered, Caller, Opened, Service, counted};
 use crate::{
     error::{Error, Result},
     keys::token::Token,
-    passkeys::{Assertion, Ceremony, Options, Subject},
-    store::{Change, Stream},
+    passkeys::{Ceremony, Options, SignIn, Subject},
+    store::{Change, Grant, Stream},
 };
 
 impl Service {
     pub fn signin_options(&self) -> Result<Options> {
-        self.party.request_options(&self.store.keys, &Ceremony::begin(Subject::SignIn, self.store.now()), &[])
+        let ceremony = Ceremony::begin(Subject::SignIn, self.store.now()).with_session(&self.store.keys)?;
+        self.party.request_options(&self.store.keys, &ceremony, &[])
     }
 
     pub fn step_up_options(&self, caller: &Caller) -> Result<Options> {
         let allowed = caller.stream.record.customer.step_up_passkeys(caller.session)?;
-        let ceremony = Ceremony::begin(Subject::StepUp(caller.id(), caller.session.id), caller.at);
+        let ceremony = Ceremony::begin(Subject::StepUp(caller.id(), caller.session.id), caller.at)
+            .with_session(&self.store.keys)?;
         self.party.request_options(&self.store.keys, &ceremony, &caller.credential_ids(allowed))
     }
 
@@ -32,16 +34,16 @@ impl Service {
             let ceremony = Ceremony::resume(&self.store.keys, &answered.ceremony, self.store.now())?;
             match ceremony.subject {
                 Subject::SignIn => {
-                    let assertion = Assertion::decode(&answered.credential)?;
-                    let Some(stream) = self.store.find_by_credential(&assertion.credential_id).await? else {
+                    let answer = SignIn::decode(&answered.credential)?;
+                    let Some(stream) = self.store.find_by_credential(&answer.credential_id).await? else {
                         return Err(self.refusals.passkey(
-                            assertion.claimed_owner(),
+                            answer.claimed_owner(),
                             None,
                             PasskeyFault::Unknown,
                             source,
                         ));
                     };
-                    self.admit(&stream, None, &ceremony, &assertion, source).await
+                    self.admit(&stream, None, &ceremony, &answer, source).await
                 }
                 Subject::StepUp(customer, session) => {
                     let own =
@@ -49,8 +51,8 @@ impl Service {
                     let token = own.or(tokens.first()).ok_or(Ceremony::MISMATCH)?;
                     let caller = self.authenticate(std::slice::from_ref(token)).await?;
                     let ceremony = ceremony.require(Subject::StepUp(caller.id(), caller.session.id))?;
-                    let assertion = Assertion::decode(&answered.credential)?;
-                    self.admit(&caller.stream, Some(&caller), &ceremony, &assertion, source).await
+                    let answer = SignIn::decode(&answered.credential)?;
+                    self.admit(&caller.stream, Some(&caller), &ceremony, &answer, source).await
                 }
                 _ => Err(Ceremony::MISMATCH),
             }
@@ -63,7 +65,7 @@ impl Service {
         stream: &Stream<CustomerRecord>,
         replacing: Option<&Caller>,
         ceremony: &Ceremony,
-        assertion: &Assertion,
+        answer: &SignIn,
         source: Context,
     ) -> Result<Opened> {
         let refuse = |passkey: Option<PasskeyId>, cause| {
@@ -71,12 +73,14 @@ impl Service {
         };
         let (passkey, credential) = stream
             .record
-            .find_credential(&assertion.credential_id)
+            .find_credential(&answer.credential_id)
             .ok_or_else(|| refuse(None, PasskeyFault::Unknown))?;
-        let verified = self.party.verify_sign_in(ceremony, assertion, (stream.id, credential));
+        let verified = self.party.verify_sign_in(ceremony, answer, (stream.id, credential));
         let report = verified.map_err(|cause| refuse(Some(passkey), cause))?;
 
-        let change = Change::answering(ceremony, source.clone());
+        let mut change = Change::answering(ceremony, source.clone());
+        change.grant = Some(Grant { secret: ceremony.session_secret(&self.store.keys)?, ..self.grant() });
+        change.keys.assertion = Some((ceremony.nonce.bytes, answer.assertion.clone()));
         let (by, change) = match replacing {
             Some(caller) => (Actor::Session(caller.session), change.by(caller)),
             None => (Actor::Visitor, change),

@@ -11,6 +11,7 @@
 //! | `log/` | The Merkle tree, the sequencer and the feed |
 //! | `walk/` | Going through the whole log, for `verify`, `rebuild` and `export` |
 //! | `setup/`, `upkeep/` | Opening a ledger; rotating, copying and moving one |
+//! | `watcher_file` | The watcher's own small database |
 //! | `batching` | Sharing one trip to the database among the requests that arrive together |
 
 mod batching;
@@ -24,6 +25,7 @@ mod setup;
 mod tables;
 mod upkeep;
 mod walk;
+mod watcher_file;
 mod write;
 
 use jiff::Timestamp;
@@ -40,7 +42,11 @@ pub use self::{
     sessions::{Grant, StoredSession},
     setup::{data_folder::DataFolder, open::Mode, place::Place},
     walk::{VANISHED, View, Walk, Walked},
-    write::commit::{Change, Committed},
+    watcher_file::WatcherFile,
+    write::{
+        commit::{Change, Committed},
+        evidence::SessionSecret,
+    },
 };
 use crate::{clock::Clock, keys::KeyRing};
 
@@ -48,6 +54,8 @@ pub struct Store {
     pub keys: KeyRing,
     /// The origin line of this log's checkpoints.
     pub log_name: String,
+    /// The row of `key_fence` that this process's commits depend on.
+    fence: u64,
     db: Db,
     lookups: LookUps,
     commits: GroupCommit,

@@ -6,6 +6,7 @@ use super::db::{
     Verb::{self, Delete, Forbid, Insert, Lock, Upsert},
     Write, row,
 };
+use crate::keys::{KeyRing, Purpose};
 
 const fn op(verb: Verb, table: &'static str, columns: Columns) -> Op {
     Op { verb, table, columns }
@@ -116,4 +117,9 @@ pub const fn clear(table: &'static str) -> Op {
 /// An erasure and a rebuild both take this row first, so each sees all of the other or nothing.
 pub fn line_up_with_erasures(write: &mut Write) {
     write.add(Op { verb: Lock(1), ..ADD_SETTING }, row!["erasure_lock", ""]);
+}
+
+/// The row of `key_fence` for these keys. From schema version 2 on, it is one that format 1's nodes don't know.
+pub fn fence(keys: &KeyRing, schema_version: i64) -> u64 {
+    u64::from(keys.current(Purpose::Events).generation) + if schema_version < 2 { 0 } else { 1 << 32 }
 }

@@ -61,6 +61,7 @@ test("compliance replays any moment, checks the history and exports it", async (
   await auditor.open(audit);
   await auditor.press("Sign in with a passkey");
   await auditor.sees("The history verifies");
+  await auditor.sees("The customer's own keys signed");
   await auditor.sees("Audit team (compliance) read the replay");
   await auditor.press("Used a backup code", "link");
   await auditor.sees("A recovery was open");

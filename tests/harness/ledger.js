@@ -23,12 +23,12 @@ export class Ledger {
   }
 
   /** The nodes start at the same moment, and the client takes them in turn. */
-  static async start(store, settings, count = 1) {
+  static async start(store, settings, count = 1, binary = BINARY) {
     const ledger = new Ledger(store, settings), ports = await Promise.all(Array.from({ length: count }, freePort));
     ledger.origin = (ledger.settings.ORIGIN ??= `http://localhost:${ports[0]}`).split(",")[0];
     let turn = 0;
     ledger.client = new Client(ledger.origin, () => ports[turn++ % count]);
-    ledger.nodes = ports.map((port) => new Node(ledger, port));
+    ledger.nodes = ports.map((port) => new Node(ledger, port, binary));
     await Promise.all(ledger.nodes.map((node) => node.start()));
     return ledger;
   }
@@ -51,13 +51,13 @@ export class Ledger {
 }
 
 class Node {
-  constructor(ledger, port) {
-    Object.assign(this, { ledger, port });
+  constructor(ledger, port, binary) {
+    Object.assign(this, { ledger, port, binary });
   }
 
   /** `wrapper` is a command to run it under. */
   async start(wrapper = []) {
-    const [command, ...args] = [...wrapper, BINARY, "serve"];
+    const [command, ...args] = [...wrapper, this.binary, "serve"];
     this.process = background(command, args, { env: this.ledger.env({ LISTEN: `127.0.0.1:${this.port}` }) });
     await until("the node is ready", async () => this.process.ended || (await this.isReady()));
     if (this.process.ended) throw new Error(this.process.log);

@@ -31,7 +31,8 @@ const PROXIES = {
 for (const [file, command] of Object.entries(PROXIES)) {
   test(`the example behind its ${file} admits a full session, and nobody else`, async (t) => {
     const folder = scratch(), ports = { 3000: shop, 8000: front, 8080: node.port };
-    writeFileSync(join(folder, file), readFileSync(`examples/shop/${file}`, "utf8").replace(/\b(3000|8000|8080)\b/g, (port) => ports[port]));
+    const config = readFileSync(`examples/shop/${file}`, "utf8").replace(/\b(3000|8000|8080)\b/g, (port) => ports[port]);
+    writeFileSync(join(folder, file), config);
     const proxy = background(...command(folder), { cwd: folder, env: { PATH: process.env.PATH, HOME: folder }, lastSignal: "SIGTERM" });
     t.after(() => proxy.stop());
     const visit = (token, method = "GET", accept = "text/html") => request(front, `${method} /cart?a=1&b=2`, {

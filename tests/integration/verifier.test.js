@@ -17,6 +17,7 @@ test("the verifier alone has the same output and exit codes as the server's", ()
   for (const [status, ...args] of [
     [0, fixture("log.jsonl"), ...key],
     [0, fixture("customer.jsonl"), ...key, "--since", fixture("checkpoint")],
+    [0, "tests/fixtures/v2/log.jsonl", "--key", "tests/fixtures/v2/keyledger.pub"],
     [1, changed, ...key],
     [1, "missing", ...key],
     [1, fixture("log.jsonl"), "--key", fixture("secret")],

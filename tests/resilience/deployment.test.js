@@ -59,7 +59,8 @@ test("a URL is as safe as with libpq, or the difference is named", async (t) => 
     await ledger.stop();
     return ledger.nodes[0].process.log;
   };
-  const requiring = (address) => address.replace("verify-full", "require"), byNumber = (address) => address.replace("localhost", "127.0.0.1");
+  const requiring = (address) => address.replace("verify-full", "require");
+  const byNumber = (address) => address.replace("localhost", "127.0.0.1");
   assert.doesNotMatch(await start(requiring(url(database, "ca"))), /WARN/);
   assert.match(await start(byNumber(requiring(url(database, "ca")))), /WARN.*can't check it on later connections/);
   for (const address of [url(database, "stranger"), byNumber(url(database, "stranger"))]) {
@@ -86,7 +87,7 @@ test("the grants work in a schema of one's own", async (t) => {
   const ledger = await Ledger.start("postgres", { ...admin.settings, DATABASE_URL: owner.replace("postgres@", `${role}@`) });
   t.after(() => ledger.stop());
   await ledger.client.active();
-  assert.match(await ledger.cli("verify"), /6 events/);
+  assert.match(await ledger.cli("verify"), /7 events/);
 });
 
 test("a move beside a running server leaves no acknowledged write behind", async (t) => {

@@ -8,6 +8,8 @@ import { check, KINDS } from "../harness/checker.js";
 import { Ledger } from "../harness/ledger.js";
 import { createDatabase, psql, until } from "../harness/processes.js";
 import { startProxy } from "../harness/proxy.js";
+import { verifyExport } from "../harness/verifier/index.js";
+import { Watcher } from "../harness/watcher.js";
 import { seeded, Workload } from "../harness/workload.js";
 
 function begin(t, ledger, seed) {
@@ -17,7 +19,8 @@ function begin(t, ledger, seed) {
 }
 
 async function survive(t, ledger, alsoBreak = () => {}) {
-  const workload = begin(t, ledger, 1), random = seeded(2);
+  const workload = begin(t, ledger, 1), random = seeded(2), watcher = await Watcher.start(ledger);
+  t.after(() => watcher.process.stop());
   await until("accounts are in play", () => workload.acknowledged("confirm") > 2);
   for (let kills = 0; kills < 8; kills++) {
     const node = ledger.nodes[kills % ledger.nodes.length];
@@ -26,11 +29,14 @@ async function survive(t, ledger, alsoBreak = () => {}) {
     await sleep(random() * 200);
     await node.stop("SIGKILL");
     await node.start();
+    if (kills % 2) await watcher.killAndRestart();
   }
   await until("every kind of change has been made", () => KINDS.every((kind) => workload.acknowledged(kind) > 0), 120);
   await workload.stop();
   assert.deepEqual(await check(ledger, workload), []);
   assert.ok(workload.history.some((op) => !op.status), "no request was cut off");
+  assert.deepEqual(await watcher.finish(), []);
+  verifyExport(await ledger.cli("export", "--signatures", "--out", "-"), await ledger.cli("public-key"), { origins: [ledger.origin] });
 }
 
 test("one node on SQLite is killed again and again", async (t) => survive(t, await Ledger.start("sqlite")));

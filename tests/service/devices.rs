@@ -60,6 +60,7 @@ async fn unusual_devices_enroll_and_sign_in(backend: Backend) {
             app.sign_in(&device).await.is(200);
         }
     }
+    app.assert_honest();
 }
 
 fn padded(secret: u128) -> Vec<u8> {
@@ -161,6 +162,7 @@ async fn unusual_clients_enroll_and_sign_in(backend: Backend) {
         rewrite(&mut signin["credential"]);
         app.send("POST /v1/signin", "", &signin).await.is(200);
     }
+    app.assert_honest();
 }
 
 async fn newest_summary(app: &App, token: &str) -> String {

@@ -1,4 +1,4 @@
-//! What format version 1 stored and exported must open, whole, in every later release.
+//! What each format version stored and exported must open, whole, in every later release.
 
 use std::{fs, path::Path};
 
@@ -11,21 +11,38 @@ use crate::harness::{
     list, text,
 };
 
-on_both_stores!(a_version_1_ledger_opens_whole);
+on_both_stores!(a_version_1_ledger_opens_whole, a_version_2_ledger_opens_whole);
 
-fn fixture(name: &str) -> String {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1").join(name).display().to_string()
+fn path(folder: &str, name: &str) -> String {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(folder).join(name).display().to_string()
+}
+
+impl App {
+    /// Not yet served. With it comes what is known to work in it.
+    pub async fn from_fixture(backend: Backend, folder: &str) -> (Self, Value) {
+        let (app, fixture) = (App::stopped(backend).await, |name| path(folder, name));
+        fs::create_dir(app.path("data")).unwrap();
+        fs::copy(fixture("secret"), app.path("data/secret")).unwrap();
+        match backend {
+            Backend::Sqlite => {
+                fs::copy(fixture("keyledger.db"), app.path("data/keyledger.db")).unwrap();
+            }
+            Backend::Postgres => app.db.run(&fs::read_to_string(fixture("postgres.sql")).unwrap()).await,
+        }
+        (app, serde_json::from_str(&fs::read_to_string(fixture("known.json")).unwrap()).unwrap())
+    }
 }
 
 async fn a_version_1_ledger_opens_whole(backend: Backend) {
-    let mut app = App::stopped(backend).await;
-    fs::create_dir(app.path("data")).unwrap();
-    fs::copy(fixture("secret"), app.path("data/secret")).unwrap();
-    match backend {
-        Backend::Sqlite => drop(fs::copy(fixture("keyledger.db"), app.path("data/keyledger.db")).unwrap()),
-        Backend::Postgres => app.db.run(&fs::read_to_string(fixture("postgres.sql")).unwrap()).await,
-    }
-    let known: Value = serde_json::from_str(&fs::read_to_string(fixture("known.json")).unwrap()).unwrap();
+    opens_whole(backend, "v1").await;
+}
+
+async fn a_version_2_ledger_opens_whole(backend: Backend) {
+    opens_whole(backend, "v2").await;
+}
+
+async fn opens_whole(backend: Backend, version: &str) {
+    let ((mut app, known), fixture) = (App::from_fixture(backend, version).await, |name| path(version, name));
     let verify = ["verify", "--since", &fixture("checkpoint")];
     app.cli(&verify).ok();
     for then in list(&known["accounts"]) {
@@ -56,9 +73,12 @@ async fn a_version_1_ledger_opens_whole(backend: Backend) {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn version_1_exports_verify() {
+async fn each_versions_exports_verify() {
     let app = App::stopped(Backend::Sqlite).await;
-    for export in ["log.jsonl", "customer.jsonl"] {
+    for (version, export) in
+        ["v1", "v2"].into_iter().flat_map(|version| [(version, "log.jsonl"), (version, "customer.jsonl")])
+    {
+        let fixture = |name| path(version, name);
         let (key, since) = (fixture("keyledger.pub"), fixture("checkpoint"));
         assert!(
             app.cli(&["verify", &fixture(export), "--key", &key, "--since", &since]).ok().contains("extends")

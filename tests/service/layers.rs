@@ -10,10 +10,11 @@ use std::{
 use regex_lite::Regex;
 
 /// Each module, and those that it may use beside [`BASE`]. None names a module that stands above it.
-const MAY_USE: [(&str, &str); 15] = [
+const MAY_USE: [(&str, &str); 16] = [
     ("internals", "cli server http settings store passkeys keys"),
-    ("cli", "server http service settings passkeys"),
+    ("cli", "server watcher http service settings passkeys"),
     ("server", "http jobs service settings store passkeys"),
+    ("watcher", "store"),
     ("http", "service settings passkeys keys"),
     ("jobs", "service settings store"),
     ("service", "settings store passkeys keys"),
@@ -25,9 +26,9 @@ const MAY_USE: [(&str, &str); 15] = [
     ("typed", ""),
     ("clock", ""),
     ("files", ""),
-    ("tls", ""),
+    ("outbound", ""),
 ];
-const BASE: [&str; 5] = ["error", "typed", "clock", "files", "tls"];
+const BASE: [&str; 5] = ["error", "typed", "clock", "files", "outbound"];
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))

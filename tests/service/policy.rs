@@ -17,7 +17,10 @@ on_both_stores!(
 async fn an_account_goes_live_only_through_the_whole_gate(backend: Backend) {
     let app = App::start(backend).await;
     app.options("signup", "", json!({ "handle": "ada" })).await;
-    assert_eq!(app.db.count("events").await + app.db.count("spent").await, 0);
+    assert_eq!(
+        app.db.count("events WHERE aggregate_type = 'customer'").await + app.db.count("spent").await,
+        0
+    );
 
     let mut ada = app.pending("ada").await;
     let codes = app.issue_codes(&ada.token).await;
@@ -34,7 +37,10 @@ async fn an_account_goes_live_only_through_the_whole_gate(backend: Backend) {
     ada.token = app.sign_in(&ada.devices[0]).await.token();
     app.add_device(&mut ada).await;
     assert_eq!(app.session(&ada.token).await.is(200), json!({ "customer_id": ada.id, "handle": "ada" }));
-    assert_eq!(app.account(&ada.token).await["backup_codes"], json!({ "remaining": 10, "confirmed": true }));
+    assert_eq!(
+        app.account(&ada.token).await["backup_codes"],
+        json!({ "remaining": 10, "confirmed": true, "signed": true })
+    );
 }
 
 async fn a_recovery_can_be_paused_and_replaces_every_passkey(backend: Backend) {
@@ -124,7 +130,7 @@ async fn a_live_credential_belongs_to_one_account_once(backend: Backend) {
     app.add_passkey(&ada.token, &mut copy).await.refused(409, "passkey_exists");
     app.add_passkey(&bob.token, &mut copy).await.refused(409, "passkey_exists");
     app.sign_up("eve", &mut copy).await.refused(409, "passkey_exists");
-    assert_eq!(app.db.count("events").await, 4);
+    assert_eq!(app.db.count("events WHERE aggregate_type = 'customer'").await, 4);
     assert_eq!(app.sign_in(&ada.devices[0]).await.is(200)["account"]["id"], ada.id);
 }
 

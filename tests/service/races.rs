@@ -82,7 +82,13 @@ async fn one_handle_makes_one_account(backend: Backend) {
     let replies = join_all(bodies.iter().map(|body| app.send("POST /v1/signup", "", body))).await;
     assert_eq!(statuses(&replies), [201, 409, 409, 409]);
     assert!(replies.iter().all(|reply| reply.status == 201 || reply.body["code"] == "handle_taken"));
-    assert_eq!((app.db.count("events").await, app.db.count("credential_claims").await), (2, 1));
+    assert_eq!(
+        (
+            app.db.count("events WHERE aggregate_type = 'customer'").await,
+            app.db.count("credential_claims").await
+        ),
+        (2, 1)
+    );
 }
 
 async fn one_ceremony_opens_one_session(backend: Backend) {

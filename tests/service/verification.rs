@@ -17,7 +17,7 @@ async fn every_tampering_with_the_database_is_caught(backend: Backend) {
     app.sign_in(&ada.devices[0]).await.is(200);
     app.call(&format!("GET /v1/customers/{}", ada.id), &app.api_token("app")).await.is(200);
     app.shut_down().await;
-    assert!(app.cli(&["verify"]).ok().contains("11 events in 3 streams"));
+    assert!(app.cli(&["verify"]).ok().contains("12 events in 4 streams"));
     app.db.allow_rewriting_history().await;
     app.db.back_up().await;
 
@@ -153,7 +153,7 @@ async fn a_forged_event_is_never_sealed_and_holds_up_nobody_else(backend: Backen
     app.pending("bob").await;
 
     app.cli(&["checkpoint"]).fails(1, "can't be sealed");
-    assert_eq!(app.db.count("log").await, 4);
+    assert_eq!(app.db.count("log WHERE aggregate_type = 'customer'").await, 4);
     app.verify_offline(app.export(&["--customer", "bob"]), &[]).ok();
     for command in [&["rebuild"][..], &["export", "--out", "all"]] {
         app.cli(command).fails(1, "sequence 3: its MAC is wrong");

@@ -54,7 +54,7 @@ async fn both_give_the_same_wherever_a_page_ends() {
     app.shut_down().await;
     for cli in walks {
         app.db.run("DELETE FROM timeline WHERE sequence IN (1, 1000); DELETE FROM snapshots").await;
-        assert!(cli(&app, &["rebuild"]).ok().contains("needed it: 4"));
+        assert!(cli(&app, &["rebuild"]).ok().contains("needed it: 5"));
         cli(&app, &["verify"]).ok();
     }
 }

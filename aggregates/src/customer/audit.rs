@@ -5,13 +5,15 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use serde::{Deserialize, Serialize};
+
 use super::{
     Action, Actor, Command, Customer, Event, Fact, MAX_PASSKEYS, NewPasskey, Refusal, RevokeReason, Session,
 };
 use crate::SessionId;
 
 /// Feed it one customer's events in order, then call [`Audit::finish`].
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Audit {
     customer: Customer,
     sessions: BTreeMap<SessionId, Session>,
@@ -40,6 +42,13 @@ impl Audit {
             None if leads_a_command(event) && self.held.len() <= MAX_PASSKEYS + 1 => Ok(()),
             None => Err(self.uncaused()),
         }
+    }
+
+    /// The sessions that are open. They are all that grows with a history, so whoever stores an audit
+    /// may keep them apart, and put back only the one that acts next.
+    #[doc(hidden)]
+    pub fn sessions_mut(&mut self) -> &mut BTreeMap<SessionId, Session> {
+        &mut self.sessions
     }
 
     /// A history may not stop in the middle of a command.

@@ -9,7 +9,7 @@ use cqrs_es::Aggregate;
 use keyledger_aggregates::Customer;
 
 use super::{
-    format::{End, Entry, FORMAT, Gap, Header, Leaf, Line, Proof, Statement, VERSION},
+    format::{End, Entry, FORMAT, Gap, Header, Leaf, Line, PLAIN, Proof, SIGNED, Statement},
     json::made_canonical,
     stream::{StreamCheck, stored_event},
 };
@@ -18,6 +18,7 @@ use crate::{
     checkpoint::Checkpoint,
     error::{Damage, Doing, Error, Result},
     note::{PublicKeys, Signed},
+    signatures::{Checks, Mark},
     text_file::Lines,
     tree::{self, Frontier, Node},
 };
@@ -45,36 +46,27 @@ struct Check {
     bare_leaves: u64,
     statement: Statement,
     stream: Option<StreamCheck>,
+    /// The kind and id of the stream that came last.
+    order: Option<(String, String)>,
+    signatures: Option<Checks>,
     /// For the whole log: the leaves by position, on disk so that memory stays flat.
     leaves: Option<File>,
 }
 
-pub fn check_file(source: impl Read, keys: &PublicKeys, since: &[Checkpoint]) -> Result<Checked> {
+/// Sign-ins must come from one of the normalised `origins`, if there are any.
+pub fn check_file(
+    source: impl Read,
+    keys: &PublicKeys,
+    since: &[Checkpoint],
+    origins: &[String],
+) -> Result<Checked> {
     let mut lines = Lines::new(source).doing(READ)?;
     let first = lines.next_line().doing(READ)?;
-    let mut check = Check::begin(header(first)?, keys)?;
+    let mut check = Check::begin(header(first)?, keys, origins)?;
     check.cover(first.unwrap_or_default().1)?;
-    loop {
-        let Some((number, line)) = lines.next_line().doing(READ)? else {
-            return Err(check.here("the file is cut short: its signed statement is missing").into());
-        };
-        match serde_json::from_str(line) {
-            Ok(Line::Entry(entry)) => check.entry(entry)?,
-            Ok(Line::End(end)) => check.end(&end).and_then(|()| check.cover(line))?,
-            Ok(Line::Gap(gap)) => check.gap(gap).and_then(|()| check.cover(line))?,
-            Ok(Line::Leaf(leaf)) => check.bare_leaf(&leaf)?,
-            Ok(Line::Statement(note)) => break check.statement(&note, keys)?,
-            Ok(Line::Header(_)) => {
-                return Err(check.here(format!("line {number} is a second header")).into());
-            }
-            Err(error) => {
-                return Err(check.here(format!("line {number} was changed or cut short: {error}")).into());
-            }
-        }
-    }
-    if let Some((number, _)) = lines.next_line().doing(READ)? {
-        return Err(Damage::general(format!("line {number} stands after the signed statement")).into());
-    }
+    let read = check.read(&mut lines, keys);
+    // A signature that still waits belongs to an earlier line than any other fault.
+    check.check_signatures().and(read)?;
     check.finish(since)
 }
 
@@ -83,9 +75,14 @@ fn header(line: Option<(u64, &str)>) -> Result<Header> {
     let Some((_, line)) = line else { return refuse("it is empty") };
     let loosely: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
     match (serde_json::from_str(line), &loosely["header"]) {
-        (_, header) if header["format"] == FORMAT && header["version"] != VERSION => Err(Error::Failed(
-            format!("the export has version {}, and this release reads version {VERSION}", header["version"]),
-        )),
+        (_, header)
+            if header["format"] == FORMAT && header["version"] != PLAIN && header["version"] != SIGNED =>
+        {
+            Err(Error::Failed(format!(
+                "the export has version {}, and this release reads versions {PLAIN} and {SIGNED}; upgrade keyledger",
+                header["version"]
+            )))
+        }
         (Ok(Line::Header(header)), _) if header.format == FORMAT => Ok(header),
         _ if line.starts_with("position,") => {
             refuse("the CSV form has no proofs; export with --format jsonl")
@@ -95,11 +92,63 @@ fn header(line: Option<(u64, &str)>) -> Result<Header> {
 }
 
 impl Check {
-    fn begin(header: Header, keys: &PublicKeys) -> Result<Self> {
+    fn begin(header: Header, keys: &PublicKeys, origins: &[String]) -> Result<Self> {
         let Signed { content: checkpoint, key, is_first_key } = Checkpoint::open(&header.checkpoint, keys)?;
         let (signer, statement) = (Signed { content: (), key, is_first_key }, Statement::default());
+        let signatures = match (header.version, &header.mark) {
+            (PLAIN, None) if origins.is_empty() => None,
+            (PLAIN, None) => {
+                return Err(Error::Failed(
+                    "--origin needs a file that was made with `export --signatures`".into(),
+                ));
+            }
+            (SIGNED, Some(mark)) => {
+                Some(Checks::new(&checkpoint.log, Some(proved_mark(mark, &checkpoint)?), origins))
+            }
+            _ => {
+                return Err(
+                    Damage::general("the header must have the mark in version 2, and only then").into()
+                );
+            }
+        };
         let leaves = header.customer.is_none().then(tempfile::tempfile).transpose().doing(SORT)?;
-        Ok(Self { header, checkpoint, signer, gaps: vec![], bare_leaves: 0, statement, stream: None, leaves })
+        Ok(Self {
+            header,
+            checkpoint,
+            signer,
+            gaps: vec![],
+            bare_leaves: 0,
+            statement,
+            stream: None,
+            order: None,
+            signatures,
+            leaves,
+        })
+    }
+
+    fn read(&mut self, lines: &mut Lines, keys: &PublicKeys) -> Result<()> {
+        loop {
+            let Some((number, line)) = lines.next_line().doing(READ)? else {
+                return Err(self.here("the file is cut short: its signed statement is missing").into());
+            };
+            match serde_json::from_str(line) {
+                Ok(Line::Entry(entry)) => self.entry(entry)?,
+                Ok(Line::End(end)) => self.end(&end).and_then(|()| self.cover(line))?,
+                Ok(Line::Gap(gap)) => self.gap(gap).and_then(|()| self.cover(line))?,
+                Ok(Line::Leaf(leaf)) => self.bare_leaf(&leaf)?,
+                Ok(Line::Statement(note)) => break self.statement(&note, keys)?,
+                Ok(Line::Header(_)) => {
+                    return Err(self.here(format!("line {number} is a second header")).into());
+                }
+                Err(error) => {
+                    return Err(self.here(format!("line {number} was changed or cut short: {error}")).into());
+                }
+            }
+        }
+        if let Some((number, _)) = lines.next_line().doing(READ)? {
+            return Err(Damage::general(format!("line {number} stands after the signed statement")).into());
+        }
+        Ok(())
     }
 
     /// The line as it is in the file, and not as we would write it, or its values could be respelled.
@@ -124,7 +173,17 @@ impl Check {
             return Err(self.here("an event of another stream stands here").into());
         }
         let (position, leaf, place) = (entry.position, tree::leaf(&entry.hash), event.damage(""));
-        self.stream.get_or_insert_default().follow(event, &entry)?;
+        // A second stream with a customer's id could begin with a forger's signup.
+        if self.stream.is_none() && self.signatures.is_some() {
+            let this = Some((event.kind.clone(), event.stream.clone()));
+            if std::mem::replace(&mut self.order, this) >= self.order {
+                return Err(place.because("its stream is out of order, or comes twice").into());
+            }
+        }
+        self.stream.get_or_insert_default().follow(event, &entry, self.signatures.as_mut())?;
+        if self.signatures.as_ref().is_some_and(Checks::is_full) {
+            self.check_signatures()?;
+        }
         match (&self.leaves, &entry.proof) {
             (Some(leaves), None) if position < self.checkpoint.size => put_leaf(leaves, position, leaf),
             (None, Some(proof)) if self.checkpoint.includes(position, leaf, &nodes(proof)) => Ok(()),
@@ -132,6 +191,11 @@ impl Check {
                 .because("it is not in the checkpoint's tree: its position or proof is wrong")
                 .into()),
         }
+    }
+
+    fn check_signatures(&mut self) -> Result<()> {
+        let failures = self.signatures.as_mut().map(Checks::run).unwrap_or_default();
+        failures.into_iter().next().map_or(Ok(()), |first| Err(first.into()))
     }
 
     fn end(&mut self, end: &End) -> Result<()> {
@@ -179,7 +243,7 @@ impl Check {
                 Damage::general("the statement and the checkpoint are signed by different keys").into()
             );
         }
-        if signed == self.statement.text().as_bytes() {
+        if signed == self.statement.text(self.header.version).as_bytes() {
             return Ok(());
         }
         let counts = String::from_utf8_lossy(&signed).lines().skip(1).take(2).collect::<Vec<_>>().join(", ");
@@ -199,7 +263,12 @@ impl Check {
         }
         let Statement { events, streams, .. } = self.statement;
         Ok(Checked {
-            report: Report { checkpoint: self.checkpoint, events, streams },
+            report: Report {
+                checkpoint: self.checkpoint,
+                events,
+                streams,
+                signatures: self.signatures.map(|checks| checks.report),
+            },
             customer: self.header.customer,
             signer: self.signer,
             gaps: (self.gaps, self.statement.gaps),
@@ -242,6 +311,17 @@ impl Check {
             .or(fork)
             .map_or(Ok(()), |damage| Err(damage.into()))
     }
+}
+
+fn proved_mark(entry: &serde_json::Value, checkpoint: &Checkpoint) -> Result<Mark> {
+    let (text, wrong) =
+        (entry.to_string(), || Damage::general("the header's mark is not the one in the checkpoint's tree"));
+    let entry: Entry = serde_json::from_str(&text).map_err(|_| wrong())?;
+    let is_proved = entry
+        .proof
+        .as_ref()
+        .is_some_and(|proof| checkpoint.includes(entry.position, tree::leaf(&entry.hash), &nodes(proof)));
+    Ok(Mark::read(&stored_event(&entry)?, entry.position)?.filter(|_| is_proved).ok_or_else(wrong)?)
 }
 
 fn put_leaf(mut leaves: &File, position: u64, leaf: Node) -> Result<()> {

@@ -10,7 +10,9 @@ use crate::{encoding::hex_hash, error::Result, event::StoredEvent, tree::Node};
 
 pub const FORMAT: &str = "keyledger-export";
 const PARTIAL: &str = "keyledger-partial-export";
-pub const VERSION: u32 = 1;
+/// Version 2 adds what is needed to check signatures.
+pub const PLAIN: u32 = 1;
+pub const SIGNED: u32 = 2;
 
 /// Each line is an object with one member, whose name says what it is.
 #[derive(Deserialize)]
@@ -36,6 +38,9 @@ pub struct Header {
     pub checkpoint: String,
     /// That the checkpoint extends an earlier one, of this size.
     pub since: Option<Since>,
+    /// In version 2: the mark's entry, with its proof.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mark: Option<serde_json::Value>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -54,6 +59,8 @@ pub struct Entry<'a> {
     #[serde(borrow)]
     pub event: Event<'a>,
     pub identity: Option<&'a RawValue>,
+    /// In version 2, where it holds only public keys.
+    pub verifier: Option<&'a RawValue>,
     pub context: Option<&'a RawValue>,
     /// Absent from an export of the whole log, which has every leaf.
     pub proof: Option<Vec<Proof>>,
@@ -120,6 +127,21 @@ impl Serialize for Proof {
     }
 }
 
+impl Event<'_> {
+    /// With its payload and metadata as they are written.
+    pub fn stored(&self) -> StoredEvent {
+        StoredEvent {
+            kind: self.aggregate_type.clone(),
+            stream: self.aggregate_id.clone(),
+            sequence: self.sequence,
+            event_type: self.event_type.clone(),
+            version: self.event_version.clone(),
+            payload: self.payload.get().to_owned(),
+            metadata: self.metadata.get().to_owned(),
+        }
+    }
+}
+
 impl End {
     pub fn new(last: &StoredEvent, hash: &[u8; 32], erased: bool) -> Self {
         let omitted: &[&str] = if erased { &["context", "identity", "verifier"] } else { &["verifier"] };
@@ -156,9 +178,9 @@ impl Statement {
     }
 
     /// Its second line is no number, so it can't pass for a checkpoint.
-    pub fn text(&self) -> String {
+    pub fn text(&self, version: u32) -> String {
         let (format, digest) =
             (if self.gaps == 0 { FORMAT } else { PARTIAL }, hex::encode(self.digest.clone().finalize()));
-        format!("{format}/{VERSION}\nstreams {}\nevents {}\nsha256 {digest}\n", self.streams, self.events)
+        format!("{format}/{version}\nstreams {}\nevents {}\nsha256 {digest}\n", self.streams, self.events)
     }
 }

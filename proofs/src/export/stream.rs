@@ -1,7 +1,5 @@
 //! Checks one stream of an export: its hash chain, its details and the policy.
 
-use cqrs_es::Aggregate;
-use keyledger_aggregates::{Customer, Staff};
 use serde_json::value::RawValue;
 
 use super::{
@@ -9,11 +7,13 @@ use super::{
     json::{as_written, made_canonical},
 };
 use crate::{
-    audit::Audited,
+    audit::{Link, StreamAudit},
     chain::Chain,
+    details::Context,
     error::{Damage, Result},
     event::StoredEvent,
-    parts::{DetailsCheck, Parts},
+    parts::{DetailsCheck, Parts, unsalted},
+    signatures::{Checks, KeysInMemory},
 };
 
 #[derive(Default)]
@@ -21,37 +21,51 @@ pub(super) struct StreamCheck {
     pub chain: Chain,
     details: DetailsCheck,
     saw_details: bool,
-    customer: <Customer as Audited>::Audit,
-    staff: <Staff as Audited>::Audit,
+    audit: Option<StreamAudit>,
+    sessions: KeysInMemory,
     /// The last event, with its position.
     pub last: Option<(u64, StoredEvent)>,
 }
 
 impl StreamCheck {
-    pub fn follow(&mut self, event: StoredEvent, entry: &Entry) -> Result<()> {
-        let committed = Parts { verifier: None, ..self.chain.follow(&event)? };
+    /// `checks` is for a file of format 2.
+    pub fn follow(&mut self, event: StoredEvent, entry: &Entry, checks: Option<&mut Checks>) -> Result<()> {
+        let (previous, position) = (self.chain.head, Some(entry.position));
+        let committed = self.chain.follow(&event)?;
         if self.last.as_ref().is_some_and(|(position, _)| entry.position <= *position) {
             return Err(event.damage("its position is not after that of the event before").into());
         }
-        let parts = |form: fn(&RawValue) -> Result<String>| -> Result<Parts> {
-            Ok(Parts {
-                identity: entry.identity.map(form).transpose()?,
-                verifier: None,
-                context: entry.context.map(form).transpose()?,
-            })
-        };
-        let flaw = if parts(as_written)?.flaw(&committed).is_some() {
-            parts(made_canonical)?.flaw(&committed)
-        } else {
-            None
-        };
-        self.details.see(&event, flaw)?;
-        self.saw_details |= entry.identity.or(entry.context).is_some();
-        match event.kind.as_str() {
-            Customer::TYPE => Customer::check(&mut self.customer, &event, &event.parse()?)?,
-            Staff::TYPE => Staff::check(&mut self.staff, &event, &event.parse()?)?,
-            _ => return Err(event.damage("this release knows no such kind of stream").into()),
+        let has_keys =
+            checks.as_ref().is_some_and(|checks| has_public_keys(&event, checks.is_past_mark(position)));
+        if entry.verifier.is_some() && !has_keys {
+            return Err(event.damage("it has verifier details, which this format leaves out").into());
         }
+        let expected =
+            Parts { verifier: committed.verifier.clone().filter(|_| has_keys), ..committed.clone() };
+        let mut parts = parts(entry, as_written)?;
+        let mut flaw = parts.flaw(&expected);
+        if flaw.is_some() {
+            parts = self::parts(entry, made_canonical)?;
+            flaw = parts.flaw(&expected);
+        }
+        self.details.see(&event, flaw)?;
+        self.saw_details |= !parts.is_empty();
+
+        let verifier = parts.verifier.as_deref().and_then(unsalted);
+        let context: Option<Context> =
+            parts.context.as_deref().filter(|_| checks.is_some()).and_then(unsalted);
+        let evidence = context.as_ref().and_then(|context| context.evidence.as_deref());
+        let link = Link {
+            stored: &event,
+            position,
+            previous: &previous,
+            committed: &committed,
+            verifier: verifier.as_ref(),
+            evidence,
+            is_erased: flaw.is_some(),
+        };
+        let audit = self.audit.take().map_or_else(|| StreamAudit::begin(&event), Ok)?;
+        self.audit.insert(audit).follow(&link, &mut self.sessions, checks)?;
         self.last = Some((entry.position, event));
         Ok(())
     }
@@ -71,22 +85,27 @@ impl StreamCheck {
         if erased && self.saw_details {
             return Err(last.damage("the file has details that it says were left out").into());
         }
-        Customer::finish(&self.customer, last)?;
-        Ok(())
+        Ok(self.audit.map_or(Ok(()), |audit| audit.finish(last))?)
     }
+}
+
+fn has_public_keys(event: &StoredEvent, is_past_mark: bool) -> bool {
+    match event.event_type.as_str() {
+        "customer.passkey.added" | "staff.enrolled" => true,
+        "customer.backup_codes.issued" | "customer.backup_codes.regenerated" => is_past_mark,
+        _ => false,
+    }
+}
+
+fn parts(entry: &Entry, form: fn(&RawValue) -> Result<String>) -> Result<Parts> {
+    let [identity, verifier, context] =
+        [entry.identity, entry.verifier, entry.context].map(|part| part.map(form).transpose());
+    Ok(Parts { identity: identity?, verifier: verifier?, context: context? })
 }
 
 /// We write canonical JSON, so it is made canonical again only if some tool has since laid it out anew.
 pub(super) fn stored_event(Entry { event, hash, .. }: &Entry) -> Result<StoredEvent> {
-    let mut stored = StoredEvent {
-        kind: event.aggregate_type.clone(),
-        stream: event.aggregate_id.clone(),
-        sequence: event.sequence,
-        event_type: event.event_type.clone(),
-        version: event.event_version.clone(),
-        payload: as_written(event.payload)?,
-        metadata: as_written(event.metadata)?,
-    };
+    let mut stored = event.stored();
     if stored.hash() != *hash {
         (stored.payload, stored.metadata) = (made_canonical(event.payload)?, made_canonical(event.metadata)?);
         if stored.hash() != *hash {

@@ -11,7 +11,7 @@ use axum::{
 };
 use jiff::Timestamp;
 use keyledger_aggregates::{CustomerId, customer::Event};
-use keyledger_proofs::event::StoredEvent;
+use keyledger_proofs::{event::StoredEvent, log_page::LogPage};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::{router::OpenApiRouter, routes};
@@ -31,6 +31,7 @@ pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::default()
         .routes(routes!(checkpoint))
         .routes(routes!(feed))
+        .routes(routes!(leaves))
         .routes(routes!(export_customer))
 }
 
@@ -96,14 +97,50 @@ async fn feed(
     Ok(Json(Feed { events: events.into_iter().map(event).collect::<Result<_>>()?, next }))
 }
 
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Range {
+    /// The first leaf's position: 0 unless given.
+    from: Option<u64>,
+    /// Leaves to a page: 100 unless given.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<u64>,
+}
+
+/// Read every leaf of the log, in order
+///
+/// For `compliance` tokens, and `keyledger watch`. It has evidence and public keys, but no handle or IP address.
+#[utoipa::path(get, path = "/v1/log", tag = "Log", params(Range), security(("token" = [])),
+    responses((status = 200, description = "`{checkpoint, leaves}`, as docs/formats.md defines it", body = Object)))]
+async fn leaves(
+    State(app): State<App>,
+    reader: Reader,
+    Params(range): Params<Range>,
+) -> Result<Json<LogPage>> {
+    app.service.log_page(&reader, range.from.unwrap_or(0), extract::page_size(range.limit)?).await.map(Json)
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct ExportForm {
+    /// Format 2, with which customers' signatures can be checked.
+    #[serde(default)]
+    pub signatures: bool,
+}
+
 /// Export a customer's history, with its proofs
 ///
 /// For `compliance` tokens. Check it with `keyledger verify FILE --key KEY`.
-#[utoipa::path(get, path = "/v1/customers/{id}/export", tag = "Log", params(("id" = String, Path, format = "uuid")),
+#[utoipa::path(get, path = "/v1/customers/{id}/export", tag = "Log", params(("id" = String, Path, format = "uuid"), ExportForm),
     security(("token" = [])),
     responses((status = 200, description = "JSON Lines", body = str, content_type = "application/x-ndjson")))]
-async fn export_customer(State(app): State<App>, reader: Reader, Id(id): Id<CustomerId>) -> Result<Response> {
-    Ok(download(id, app.service.export(&reader, id).await?))
+async fn export_customer(
+    State(app): State<App>,
+    reader: Reader,
+    Id(id): Id<CustomerId>,
+    Params(form): Params<ExportForm>,
+) -> Result<Response> {
+    Ok(download(id, app.service.export(&reader, id, form.signatures).await?))
 }
 
 pub fn download(id: CustomerId, file: File) -> Response {

@@ -16,7 +16,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 
-pub use self::{customers::Moment, log::download};
+pub use self::{
+    customers::Moment,
+    log::{ExportForm, download},
+};
 use super::App;
 use crate::service::Page;
 

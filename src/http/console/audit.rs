@@ -2,6 +2,7 @@
 
 use axum::response::Response;
 use keyledger_aggregates::{CustomerId, Name, staff::Standing};
+use keyledger_proofs::signatures::SignatureReport;
 use maud::{Markup, html};
 use serde::Deserialize;
 
@@ -9,7 +10,7 @@ use super::{StaffVisit, badge, customer::ways_in, lifelines};
 use crate::{
     error::{Error, Result},
     http::{
-        api::{Moment, download},
+        api::{ExportForm, Moment, download},
         extract::{Id, Params},
         html::{count, time},
     },
@@ -73,8 +74,12 @@ pub async fn audit(
 }
 
 #[utoipa::path(get, path = "/console/customers/{id}/export")]
-pub async fn export(visit: StaffVisit, Id(id): Id<CustomerId>) -> Result<Response> {
-    Ok(download(id, visit.app.service.export(&visit.member.reader, id).await?))
+pub async fn export(
+    visit: StaffVisit,
+    Id(id): Id<CustomerId>,
+    Params(form): Params<ExportForm>,
+) -> Result<Response> {
+    Ok(download(id, visit.app.service.export(&visit.member.reader, id, form.signatures).await?))
 }
 
 fn verdict(id: CustomerId, view: &AuditView) -> Markup {
@@ -83,12 +88,29 @@ fn verdict(id: CustomerId, view: &AuditView) -> Markup {
             div.notice.good {
                 h2 { "The history verifies" }
                 p { "Its " (count(report.events as usize, "event")) " are chained and authentic, each sealed one is proved to be in the log, and the policy could have produced them all." }
-                p { a href={ "/console/customers/" (id) "/export" } download { "Download the export" } ", to check it elsewhere with the public key." }
+                @if let Some(signatures) = &report.signatures { (signed(signatures)) }
+                p { a href={ "/console/customers/" (id) "/export?signatures=true" } download { "Download the export" } ", to check it elsewhere with the public key." }
             }
         },
         Err(damage) => html! {
             div.notice.danger { h2 { "The history does not verify" } p { (damage) } p { "Tell an operator now, who should run " code { "keyledger verify" } "." } }
         },
+    }
+}
+
+fn signed(report: &SignatureReport) -> Markup {
+    html! {
+        p {
+            @if report.erased > 0 {
+                "Its signatures were erased with its personal details."
+            } @else {
+                "The customer's own keys signed " (count(report.signed as usize, "event")) "."
+                @if report.before_mark > 0 { " For " (count(report.before_mark as usize, "event")) " from before signatures were required, there is only the server's word." }
+            }
+        }
+        @for exception in &report.exceptions {
+            p { strong { "Exception at event " (exception.place().map_or(0, |(.., sequence)| sequence)) ": " } (exception.cause()) "." }
+        }
     }
 }
 

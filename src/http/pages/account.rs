@@ -84,6 +84,13 @@ fn warnings(visit: &Visit, account: &Account) -> Markup {
                 p { "They are the only ones that work. Confirm them below, or make new ones." }
             }
         }
+        @if !account.backup_codes.signed && account.recovery.is_none() {
+            div.notice.warn {
+                h2 { "Please make new backup codes" }
+                p { "Yours still work, but they are of an older kind. With new ones, nobody can fake the use of a code without it showing, not even our own staff." }
+                p { button.second data-open="renew" { "Replace my codes" } }
+            }
+        }
         @if warns(Warning::FewBackupCodes) {
             div.notice.warn { h2 { "You are running out of backup codes" } p { "Make ten new ones below." } }
         }

@@ -1,17 +1,18 @@
 //! One delivery, to the Standard Webhooks specification.
 
-use std::{net::IpAddr, time::Duration};
+use std::time::Duration;
 
 use base64::{Engine, engine::general_purpose::STANDARD};
 use jiff::{Timestamp, fmt::rfc2822::DateTimeParser};
 use keyledger_proofs::event::StoredEvent;
-use reqwest::{Client, Response, header::RETRY_AFTER, redirect};
+use reqwest::{Client, Response, header::RETRY_AFTER};
 use serde_json::{Map, Value, json};
 use standardwebhooks::Webhook;
-use url::{Host, Url};
+use url::Url;
 
 use crate::{
     error::{Doing, Error, Result},
+    outbound,
     settings::secret_variable,
 };
 
@@ -30,23 +31,12 @@ pub struct Receiver {
 
 impl Receiver {
     pub fn new(url: &str) -> Result<Self> {
-        let url = Url::parse(url.trim()).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        let url =
-            url.ok_or_else(|| Error::invalid("--webhook-url", "must be an http:// or https:// address"))?;
+        let url = outbound::address(url)
+            .ok_or_else(|| Error::invalid("--webhook-url", "must be an http:// or https:// address"))?;
         let signers = signers(&secret_variable(SECRET).unwrap_or_default()).ok_or_else(|| {
             Error::invalid(SECRET, "must be set for webhooks, to whsec_ and 24 or more bytes in base64: whsec_$(openssl rand -base64 32). Put a space between several")
         })?;
-
-        crate::tls::provider();
-        let client = Client::builder()
-            .timeout(ANSWER_WITHIN)
-            .redirect(redirect::Policy::none())
-            .user_agent("keyledger");
-        // Plain HTTP must also work on a machine that has no root certificates.
-        let client = if url.scheme() == "http" { client.tls_certs_only([]) } else { client };
-        // A proxy would take it to its own machine.
-        let client = if is_loopback(&url) { client.no_proxy() } else { client };
-        Ok(Self { url, signers, client: client.build().doing("prepare webhooks")? })
+        Ok(Self { client: outbound::client(&url, ANSWER_WITHIN).doing("prepare webhooks")?, url, signers })
     }
 
     pub(super) async fn deliver(
@@ -66,13 +56,7 @@ impl Receiver {
             .header("webhook-id", id)
             .header("webhook-timestamp", now.as_second())
             .header("webhook-signature", signatures.join(" "));
-        // The address may hold a secret, so the error goes without it.
-        request
-            .body(body)
-            .send()
-            .await
-            .map_err(|error| root_cause(&error.without_url()))
-            .doing("reach the receiver")
+        request.body(body).send().await.map_err(outbound::cause).doing("reach the receiver")
     }
 }
 
@@ -93,16 +77,6 @@ fn signers(secrets: &str) -> Option<Vec<Webhook>> {
     each.map(signer).collect::<Option<Vec<_>>>().filter(|signers| !signers.is_empty())
 }
 
-fn is_loopback(url: &Url) -> bool {
-    let is_own = |address: IpAddr| address.to_canonical().is_loopback() || address.is_unspecified();
-    match url.host() {
-        Some(Host::Domain(name)) => name.trim_end_matches('.').rsplit('.').next() == Some("localhost"),
-        Some(Host::Ipv4(address)) => is_own(address.into()),
-        Some(Host::Ipv6(address)) => is_own(address.into()),
-        None => false,
-    }
-}
-
 /// The event's facts. Details are stored apart from these, so none can slip in.
 fn body(position: u64, event: &StoredEvent) -> Result<String> {
     let mut data: Map<String, Value> =
@@ -115,8 +89,4 @@ fn body(position: u64, event: &StoredEvent) -> Result<String> {
     ];
     data.extend(place.map(|(name, value)| (name.to_owned(), value)));
     Ok(json!({ "type": name, "timestamp": at, "data": data }).to_string())
-}
-
-fn root_cause(error: &dyn std::error::Error) -> String {
-    error.source().map_or_else(|| error.to_string(), root_cause)
 }

@@ -11,9 +11,16 @@ use webauthn_rs_core::proto::{
     UserVerificationPolicy,
 };
 
-use super::*;
-use crate::passkeys::{Origins, Subject, enrollment::state};
+use keyledger_proofs::encoding::from_base64url;
+use sha2::{Digest, Sha256};
 
+use super::*;
+use crate::passkeys::{
+    Origins, Subject,
+    enrollment::{HAS_EXTENSIONS, state},
+};
+
+const HAS_CREDENTIAL: u8 = 0x40;
 const CASES: usize = 3000;
 const WEB: &str = "https://login.example.com";
 const APP: &str = "android:apk-key-hash:abc";
@@ -132,7 +139,10 @@ fn librarys_verdict(
     let policy = UserVerificationPolicy::Required;
     let fitted = proto::Credential {
         cred_id: vec![0],
-        cred: COSEKey::try_from(&public_key(credential).unwrap().to_cose()).unwrap(),
+        cred: COSEKey::try_from(
+            &serde_cbor_2::from_slice::<Cbor>(&from_base64url(&credential.public_key).unwrap()).unwrap(),
+        )
+        .unwrap(),
         counter: 0,
         transports: None,
         user_verified: true,
@@ -158,6 +168,17 @@ fn librarys_verdict(
         backup_eligible: result.backup_eligible(),
         backed_up: result.backup_state(),
     })
+}
+
+fn our_verdict(
+    party: &RelyingParty,
+    ceremony: &Ceremony,
+    assertion: &Assertion,
+    credential: &Credential,
+) -> Result<AuthenticatorReport, PasskeyFault> {
+    let answer =
+        SignIn { credential_id: credential.id.clone(), assertion: assertion.clone(), user_handle: None };
+    party.verify_sign_in(ceremony, &answer, (Uuid::nil(), credential))
 }
 
 fn party() -> RelyingParty {
@@ -191,13 +212,7 @@ fn answer(key: &SigningKey, challenge: &[u8], difference: Option<Difference>) ->
         Some(BareSignature) => signature.to_vec(),
         _ => der.to_vec(),
     };
-    Assertion {
-        credential_id: credential(key).id,
-        user_handle: None,
-        client_data,
-        authenticator_data,
-        signature,
-    }
+    Assertion { client_data, authenticator_data, signature }
 }
 
 #[test]
@@ -206,7 +221,7 @@ fn each_listed_difference_is_one() {
     let (ceremony, credential) = (Ceremony::begin(Subject::SignIn, Default::default()), credential(&key));
     for difference in DIFFERENCES.map(Some).into_iter().chain([None]) {
         let assertion = answer(&key, &ceremony.nonce.bytes, difference);
-        let ours = party.verify_sign_in(&ceremony, &assertion, (Uuid::nil(), &credential)).is_ok();
+        let ours = our_verdict(&party, &ceremony, &assertion, &credential).is_ok();
         let theirs = librarys_verdict(&party, &ceremony.nonce.bytes, &assertion, &credential).is_some();
         let is_framed = difference == Some(Difference::TopOrigin);
         assert_eq!((ours, theirs), (!is_framed, is_framed || difference.is_none()), "{difference:?}");
@@ -215,7 +230,7 @@ fn each_listed_difference_is_one() {
             signature: answer(&signing_key(2), &ceremony.nonce.bytes, difference).signature,
             ..assertion
         };
-        assert!(party.verify_sign_in(&ceremony, &stranger, (Uuid::nil(), &credential)).is_err());
+        assert!(our_verdict(&party, &ceremony, &stranger, &credential).is_err());
     }
 }
 
@@ -235,15 +250,9 @@ fn otherwise_the_library_admits_exactly_the_same_answers() {
         let [client_data, authenticator_data] = [client_data, authenticator_data]
             .map(|signed| if signed.is_empty() { signed } else { dice.mar(signed) });
         let credential = credential(&key);
-        let assertion = Assertion {
-            credential_id: credential.id.clone(),
-            user_handle: None,
-            client_data,
-            authenticator_data,
-            signature,
-        };
+        let assertion = Assertion { client_data, authenticator_data, signature };
 
-        let ours = party.verify_sign_in(&ceremony, &assertion, (Uuid::nil(), &credential));
+        let ours = our_verdict(&party, &ceremony, &assertion, &credential);
         assert_eq!(
             ours.ok(),
             librarys_verdict(&party, &ceremony.nonce.bytes, &assertion, &credential),

@@ -10,17 +10,19 @@ use keyledger_proofs::{
     encoding::hex_hash,
     error::Damage,
     event::canonical,
-    export::format::{End, FORMAT, Gap, Header, Leaf, Proof, Since, Statement, VERSION},
+    export::format::{End, FORMAT, Gap, Header, Leaf, PLAIN, Proof, SIGNED, Since, Statement},
+    note::NoteSigner,
     parts::DetailsCheck,
     progress::Observer,
     tree::{self, Node},
 };
 use serde::Serialize;
+use serde_json::Value;
 
 use super::ExportPlan;
 use crate::{
     error::{Doing, Error, Result},
-    store::{Store, Stream, VANISHED, Walk, Walked},
+    store::{Store, Stream, VANISHED, View, Walk, Walked},
 };
 
 const WRITE: &str = "write the export";
@@ -30,6 +32,7 @@ struct Writer<'a, W> {
     out: W,
     checkpoint: Checkpoint,
     with_proofs: bool,
+    version: u32,
     statement: Statement,
     chain: Chain,
     details: DetailsCheck,
@@ -44,7 +47,7 @@ struct Writer<'a, W> {
 /// Gives the number of events.
 pub async fn write_jsonl(
     store: &Store,
-    &ExportPlan { customer, ref since, skips_damage }: &ExportPlan,
+    &ExportPlan { customer, ref since, skips_damage, signatures }: &ExportPlan,
     out: impl Write + Send,
     observer: &mut impl Observer,
 ) -> Result<u64> {
@@ -57,6 +60,7 @@ pub async fn write_jsonl(
         out,
         checkpoint,
         with_proofs: customer.is_some(),
+        version: if signatures { SIGNED } else { PLAIN },
         statement,
         chain,
         details,
@@ -65,7 +69,8 @@ pub async fn write_jsonl(
         damage: None,
         bare_leaves: 0,
     };
-    writer.header(customer, since.as_ref()).await?;
+    let mark = if signatures { Some(mark_entry(store, &view).await?) } else { None };
+    writer.header(customer, since.as_ref(), mark).await?;
 
     writer.streams(view.walk(Stream::<CustomerRecord>::KIND), observer).await?;
     if customer.is_none() {
@@ -79,8 +84,23 @@ pub async fn write_jsonl(
     writer.finish()
 }
 
+async fn mark_entry(store: &Store, view: &View) -> Result<Value> {
+    let none = || {
+        Error::Failed("this log has no signatures yet; they begin when this release first serves it".into())
+    };
+    let (mark, event, proof) = store.proved_mark(view).await?.ok_or_else(none)?;
+    let (hash, proof) = (hex_hash(&event.hash()), proof.into_iter().map(Proof).collect::<Vec<_>>());
+    let event: Value = serde_json::from_str(&event.to_json()).doing(WRITE)?;
+    Ok(serde_json::json!({ "position": mark.position, "hash": hash, "event": event, "proof": proof }))
+}
+
 impl<W: Write> Writer<'_, W> {
-    async fn header(&mut self, customer: Option<CustomerId>, earlier: Option<&Checkpoint>) -> Result<()> {
+    async fn header(
+        &mut self,
+        customer: Option<CustomerId>,
+        earlier: Option<&Checkpoint>,
+        mark: Option<Value>,
+    ) -> Result<()> {
         let mut since = None;
         if let Some(earlier) = earlier {
             let proof = self.store.prove_since(&self.checkpoint, earlier).await?;
@@ -88,11 +108,12 @@ impl<W: Write> Writer<'_, W> {
         }
         let header = Header {
             format: FORMAT.into(),
-            version: VERSION,
+            version: self.version,
             created_at: self.store.now(),
             customer: customer.map(|id| id.to_string()),
-            checkpoint: self.checkpoint.sign(&self.store.signer()?)?,
+            checkpoint: self.checkpoint.sign(&self.store.signers(1)?)?,
             since,
+            mark,
         };
         self.covered("header", &header)
     }
@@ -171,7 +192,12 @@ impl<W: Write> Writer<'_, W> {
         let (hash, event, details) =
             (hex_hash(&self.chain.head), row.record.event.to_json(), &row.record.details);
         write!(self.out, r#"{{"entry":{{"position":{position},"hash":"{hash}","event":{event}"#)?;
-        for (name, part) in [("identity", &details.identity), ("context", &details.context)] {
+        let verifier = if self.version == SIGNED { details.public_verifier() } else { None };
+        for (name, part) in [
+            ("identity", details.identity.as_deref()),
+            ("verifier", verifier),
+            ("context", details.context.as_deref()),
+        ] {
             if let Some(part) = part {
                 write!(self.out, r#","{name}":{part}"#)?;
             }
@@ -193,7 +219,7 @@ impl<W: Write> Writer<'_, W> {
                 Damage::general("the events and the Merkle tree differ; run `keyledger verify`").into()
             );
         }
-        let note = self.store.signer()?.sign(self.statement.text().as_bytes())?;
+        let note = NoteSigner::sign(&self.store.signers(1)?, self.statement.text(self.version).as_bytes())?;
         writeln!(self.out, "{}", serde_json::json!({ "statement": note }))
             .and_then(|()| self.out.flush())
             .doing(WRITE)?;

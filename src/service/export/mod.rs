@@ -17,4 +17,6 @@ pub struct ExportPlan {
     pub since: Option<Checkpoint>,
     /// Whether a damaged stream goes to the observer and leaves a gap, or stops the export.
     pub skips_damage: bool,
+    /// Format 2, with the public keys and the mark that signatures are checked by.
+    pub signatures: bool,
 }

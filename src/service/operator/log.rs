@@ -34,9 +34,10 @@ impl Operator {
     pub async fn verify(
         &self,
         since: impl Iterator<Item = &Checkpoint>,
+        origins: &[String],
         observer: &mut impl Observer,
     ) -> Result<Report> {
-        let report = self.store.verify(observer).await?;
+        let report = self.store.verify(origins, observer).await?;
         for earlier in since {
             match self.store.prove_since(&report.checkpoint, earlier).await {
                 Err(Error::Damaged(damage)) => observer.found(damage),

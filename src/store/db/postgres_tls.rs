@@ -85,7 +85,7 @@ fn is_public(host: &str) -> bool {
 async fn libpq_would_trust(options: &PgConnectOptions, roots: PathBuf) -> Result<bool, Failure> {
     let (host, port) = (options.get_host().trim_matches(['[', ']']).to_owned(), options.get_port());
     tokio::task::spawn_blocking(move || {
-        let provider = crate::tls::provider();
+        let provider = crate::outbound::tls_provider();
         is_vouched_for(&presented_chain(host, port, &provider)?, &roots, &provider)
     })
     .await?

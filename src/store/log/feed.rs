@@ -1,10 +1,10 @@
-//! Customers' events in the tree's order, from a cursor.
+//! Events in the tree's order: the feed for the host app, and the leaves for a watcher.
 
 use std::{fmt, str::FromStr};
 
 use cqrs_es::Aggregate;
 use keyledger_aggregates::Customer;
-use keyledger_proofs::{event::StoredEvent, tree::Question};
+use keyledger_proofs::{event::StoredEvent, parts::Parts, tree::Question};
 
 use crate::{
     error::{Error, Result},
@@ -51,6 +51,25 @@ impl Store {
             size,
             root: root.first().and_then(|root| root.0.first_chunk().copied()).unwrap_or_default(),
         })
+    }
+
+    /// Every kind of event between two positions, with the details that a watcher needs. Unchecked.
+    pub async fn leaves(&self, from: u64, to: u64) -> Result<Vec<(u64, StoredEvent, Parts)>> {
+        let sql = format!(
+            "SELECT l.position, d.verifier, d.context, {EVENT} FROM log l
+             JOIN events e ON e.aggregate_type = l.aggregate_type AND e.aggregate_id = l.stream_id AND e.sequence = l.sequence
+             LEFT JOIN details d ON d.stream_id = l.stream_id AND d.sequence = l.sequence
+             WHERE l.position >= $1 AND l.position < $2 ORDER BY l.position"
+        );
+        let rows: Vec<(i64, _, _, _, _, _, _, _, _, _)> = self.db.all(&sql, &row![from, to]).await?;
+        let leaf = |(position, verifier, context, a, b, c, d, e, f, g): (i64, _, _, _, _, _, _, _, _, _)| {
+            (
+                position as u64,
+                stored_event((a, b, c, d, e, f, g)),
+                Parts { identity: None, verifier, context },
+            )
+        };
+        Ok(rows.into_iter().map(leaf).collect())
     }
 
     pub async fn feed(&self, after: Option<Cursor>, limit: u64) -> Result<Feed> {

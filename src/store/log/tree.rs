@@ -1,9 +1,13 @@
 //! Reading the Merkle tree: its head, its checkpoints and its nodes.
 
+use cqrs_es::Aggregate;
+use keyledger_aggregates::Staff;
 use keyledger_proofs::{
     checkpoint::Checkpoint,
     error::Damage,
-    note::Signer,
+    event::StoredEvent,
+    note::NoteSigner,
+    signatures::Mark,
     tree::{Frontier, Node, Nodes, Question, stored_leaf},
 };
 
@@ -13,6 +17,7 @@ use crate::{
     store::{
         Store,
         db::{Querier, Value, row},
+        read::history::{EVENT, stored_event},
     },
 };
 
@@ -52,19 +57,34 @@ impl Store {
     }
 
     pub async fn signed_checkpoint(&self) -> Result<String> {
-        Ok(self.checkpoint().await?.sign(&self.signer()?)?)
+        Ok(self.checkpoint().await?.sign(&self.signers(1)?)?)
     }
 
-    pub fn signer(&self) -> Result<Signer> {
-        Ok(Signer::new(&self.log_name, self.keys.current(Purpose::Checkpoints).expose())?)
+    /// The current key's, and then the retired ones', newest first.
+    pub fn signers(&self, most: usize) -> Result<Vec<NoteSigner>> {
+        self.keys
+            .all(Purpose::Checkpoints)
+            .take(most)
+            .map(|key| Ok(NoteSigner::new(&self.log_name, key.expose())?))
+            .collect()
     }
 
     /// Of every key that has signed for this log, newest first.
     pub fn public_keys(&self) -> Result<Vec<String>> {
-        self.keys
-            .all(Purpose::Checkpoints)
-            .map(|key| Ok(Signer::new(&self.log_name, key.expose())?.public_key))
-            .collect()
+        Ok(self.signers(usize::MAX)?.into_iter().map(|signer| signer.public_key).collect())
+    }
+
+    /// The mark and its event, once it is sealed. Whoever relies on it checks it against the tree.
+    pub(in crate::store) async fn mark(&self, querier: &mut Querier) -> Result<Option<(Mark, StoredEvent)>> {
+        let sql = format!(
+            "SELECT l.position, {EVENT} FROM log l JOIN events e ON e.aggregate_type = $1 AND e.aggregate_id = l.stream_id AND e.sequence = l.sequence
+             WHERE l.stream_id = $2 AND l.sequence = 1"
+        );
+        let found: Option<(i64, _, _, _, _, _, _, _)> =
+            querier.one(&sql, &row![Staff::TYPE, Mark::STREAM]).await?;
+        let Some((position, a, b, c, d, e, f, g)) = found else { return Ok(None) };
+        let event = stored_event((a, b, c, d, e, f, g));
+        Ok(Mark::read(&event, position as u64)?.map(|mark| (mark, event)))
     }
 
     /// Stored nodes carry no MAC, so check a proof against a checkpoint before relying on it.

@@ -3,7 +3,13 @@
 use cqrs_es::Aggregate;
 use keyledger_aggregates::Handle;
 use keyledger_projections::{CustomerRecord, EventOf, HistoryRow, Projection};
-use keyledger_proofs::{chain::Chain, details::Details, encoding::hex_hash, error::Damage, parts::Flaw};
+use keyledger_proofs::{
+    chain::Chain,
+    details::Details,
+    encoding::hex_hash,
+    error::Damage,
+    parts::{Flaw, Parts},
+};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -36,6 +42,7 @@ pub struct Stream<P> {
 pub struct Followed<P: Projection> {
     pub event: EventOf<P>,
     pub details: Details,
+    pub committed: Parts,
     pub entry: Option<HistoryRow>,
     /// A flawed part of the details is left out, so that the rest of the account still works.
     pub flaw: Option<Flaw>,
@@ -75,7 +82,7 @@ impl<P: Projection> Stream<P> {
         let committed = stored.authenticate(&mut self.chain, keys)?;
         let (event, (details, flaw)) = (stored.event.parse()?, stored.details.open(&committed));
         let entry = self.apply(&event, &details);
-        Ok(Followed { event, details, entry, flaw })
+        Ok(Followed { event, details, committed, entry, flaw })
     }
 
     /// Folds in the event that the chain has just reached.

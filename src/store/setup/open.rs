@@ -26,6 +26,8 @@ pub enum Mode {
     Serve,
     /// A command that may be the first ever run.
     Create,
+    /// The same, and upgrades a ledger that is there.
+    Migrate,
     /// A command that means nothing without a ledger, so a mistyped folder must not become one.
     Existing,
 }
@@ -56,7 +58,10 @@ impl Store {
         if mode == Mode::Existing && found.is_none() {
             return Err(none());
         }
-        db.migrate().await?;
+        // An upgrade stops the older release's nodes, so a passing command must not make one.
+        if found.is_none() || matches!(mode, Mode::Serve | Mode::Migrate) {
+            db.migrate().await?;
+        }
         if found.is_none() {
             create(&db, place).await?;
         }
@@ -66,7 +71,9 @@ impl Store {
             return Err(moved(store.signed_setting(MOVED_TO).await?.as_deref()));
         }
         // A PostgreSQL database beside a SQLite file may be a rehearsal, until it is served.
-        if !place.location.is_postgres() || (mode == Mode::Create && !place.folder.has_database()) {
+        if !place.location.is_postgres()
+            || (matches!(mode, Mode::Create | Mode::Migrate) && !place.folder.has_database())
+        {
             store.settle(place).await?;
         }
         Ok(store)
@@ -80,7 +87,7 @@ impl Store {
                 return db.migrate().await.map(|()| false);
             }
         }
-        Self::open(place, Mode::Create, Clock::system()).await?.close().await;
+        Self::open(place, Mode::Migrate, Clock::system()).await?.close().await;
         Ok(true)
     }
 
@@ -90,7 +97,16 @@ impl Store {
         let keys = KeyRing::open(&secret, &stored_keys(&db).await?)?;
         let log_name = db.setting(LOG_NAME).await?.ok_or("it holds no ledger").doing("open the database")?;
         let (lookups, commits) = (LookUps::start(&db), GroupCommit::start(db.clone()));
-        Ok(Self { keys, log_name, lookups, commits, locks: StreamLocks::new(), db, clock })
+        Ok(Self {
+            fence: tables::fence(&keys, db.schema_version().await?),
+            keys,
+            log_name,
+            lookups,
+            commits,
+            locks: StreamLocks::new(),
+            db,
+            clock,
+        })
     }
 
     /// Ties the data folder to this ledger. A server does so once nothing else can stop its start.
@@ -141,10 +157,14 @@ async fn create(db: &Db, place: &Place) -> Result<()> {
         write.add(tables::ADD_SETTING, row![FINGERPRINT, secret.fingerprint()?]);
     }
     if stored_keys(db).await?.is_empty() {
-        for (purpose, generation, wrapped) in KeyRing::generate(&secret)? {
+        let wrapped = KeyRing::generate(&secret)?;
+        write.add(
+            tables::RAISE_FENCE,
+            row![tables::fence(&KeyRing::open(&secret, &wrapped)?, db.schema_version().await?)],
+        );
+        for (purpose, generation, wrapped) in wrapped {
             write.add(tables::ADD_KEY, row![purpose, generation, wrapped]);
         }
-        write.add(tables::RAISE_FENCE, row![1_u64]);
     }
     write.add(tables::ADD_SETTING, row![LOG_NAME, name.as_str()]);
     write.add(tables::ADD_SETTING, row![INSTANCE, "original"]);

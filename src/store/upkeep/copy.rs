@@ -7,13 +7,13 @@ use keyledger_proofs::{audit::Report, progress::Observer};
 use crate::{
     clock::Clock,
     error::{Error, Result},
-    keys::{Purpose, SecretSource},
+    keys::SecretSource,
     store::{
         Location, Store,
         db::{Db, Op, Querier, Value, Write, row},
         settings::{FINGERPRINT, INSTANCE, MOVED_TO, RP_ID, UNFINISHED_COPY, mac_name},
         setup::{data_folder::Postgres, open::PATIENT},
-        tables,
+        tables::{self, fence},
     },
 };
 
@@ -67,8 +67,8 @@ impl Store {
         let mut source = self.db.frozen().await?;
         let (events,): (i64,) = source.one(COUNT_EVENTS, &[]).await?.unwrap_or_default();
         observer.begin(events as u64 * 4);
-        let fence = row![u64::from(self.keys.current(Purpose::Events).generation)];
-        target.db.commit(&[&rows_of(tables::RAISE_FENCE, &[fence])]).await?;
+        let raised = row![fence(&self.keys, target.db.schema_version().await?)];
+        target.db.commit(&[&rows_of(tables::RAISE_FENCE, &[raised])]).await?;
         for (op, key) in tables::COPIED {
             let mut after: Vec<Value> = vec![];
             while let rows @ [.., last] = &source.dump(op, key, &after, ROWS_AT_ONCE).await?[..] {
@@ -89,7 +89,7 @@ impl Store {
         target.db.commit(&[&rows_of(tables::PUT_SETTING, &settings)]).await?;
 
         let copy = Self::over(target.db, secret, Clock::system()).await?;
-        let report = copy.verify(observer).await?;
+        let report = copy.verify(&[], observer).await?;
         copy.close().await;
         let at = Postgres { address: target.address, instance };
         Ok(Copied { report, is_current: self.db.one(COUNT_EVENTS, &[]).await? == Some((events,)), at })

@@ -2,7 +2,6 @@
 
 use crate::{
     error::{Error, Result},
-    keys::Purpose,
     store::{
         Store,
         db::{FENCED, Write, row},
@@ -16,7 +15,7 @@ const PROBE_BYTES: usize = 128 * 1024;
 impl Store {
     /// Writes nothing while commits succeed. Once one has failed, only a real write is proof.
     pub async fn check_ready(&self) -> Result<()> {
-        let generation = row![u64::from(self.keys.current(Purpose::Events).generation)];
+        let generation = row![self.fence];
         if self
             .db
             .one::<(i64,)>("SELECT generation FROM key_fence WHERE generation = $1", &generation)

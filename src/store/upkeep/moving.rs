@@ -4,7 +4,7 @@ use super::copy::{Copied, Target, is_whole_copy};
 use crate::{
     clock::Clock,
     error::{Error, Result},
-    keys::{KeyRing, Purpose},
+    keys::KeyRing,
     store::{
         DataFolder, Location, Place, Store,
         db::{Db, Op, Verb, Write, row},
@@ -47,7 +47,7 @@ impl Store {
             for name in [MOVED_TO.to_owned(), mac_name(MOVED_TO)] {
                 write.add(tables::DELETE_SETTING, row![name]);
             }
-            write.add(tables::RAISE_FENCE, row![u64::from(store.keys.current(Purpose::Events).generation)]);
+            write.add(tables::RAISE_FENCE, row![store.fence]);
         }
         store.db.commit(&[&write]).await?;
         store.close().await;

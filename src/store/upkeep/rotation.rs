@@ -26,7 +26,7 @@ impl Store {
     }
 
     pub async fn rotate(&self, secret: &Secret, despite_damage: bool) -> Result<()> {
-        let fence = row![u64::from(self.keys.current(Purpose::Events).generation)];
+        let fence = row![self.fence];
         self.db.execute("DELETE FROM key_fence WHERE generation = $1", &fence).await?;
         let outcome = self.replace_keys(secret, despite_damage).await;
         if outcome.is_err() && self.keys_are_current().await? && !self.is_moved().await? {
@@ -48,7 +48,7 @@ impl Store {
         }
         let generation = u64::from(keys.current(Purpose::Events).generation);
         // Of two rotations at once, this row lets one through.
-        write.add(tables::RAISE_FENCE, row![generation]);
+        write.add(tables::RAISE_FENCE, row![tables::fence(&keys, self.db.schema_version().await?)]);
         write.add(tables::PUT_SETTING, row![FINGERPRINT, secret.fingerprint()?]);
         if let Some(old) = self.db.setting(FINGERPRINT).await? {
             write.add(tables::PUT_SETTING, row![retired_secret(&old), ""]);

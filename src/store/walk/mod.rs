@@ -20,7 +20,12 @@ mod verify;
 use std::sync::Arc;
 
 use keyledger_proofs::{
-    checkpoint::Checkpoint, error::Damage, event::StoredEvent, parts::ERASED, tree::Node,
+    checkpoint::Checkpoint,
+    error::Damage,
+    event::StoredEvent,
+    parts::ERASED,
+    signatures::Mark,
+    tree::{Node, Question, leaf},
 };
 use tokio::sync::Mutex;
 use uuid::Uuid;
@@ -89,6 +94,17 @@ impl Store {
             }
         }
         Err(Conflict::Race.into())
+    }
+
+    /// The mark in this view, with its event and its inclusion proof.
+    pub async fn proved_mark(&self, view: &View) -> Result<Option<(Mark, StoredEvent, Vec<Node>)>> {
+        let Some((mark, event)) = self.mark(&mut *view.querier.lock().await).await? else { return Ok(None) };
+        let proof =
+            self.ask(Question::Inclusion { size: view.checkpoint.size, position: mark.position }).await?;
+        if !view.checkpoint.includes(mark.position, leaf(&event.hash()), &proof) {
+            return Err(event.damage("the Merkle tree does not prove the mark").into());
+        }
+        Ok(Some((mark, event, proof)))
     }
 
     async fn view(&self, only: Option<Uuid>) -> Result<View> {

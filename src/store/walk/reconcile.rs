@@ -1,12 +1,12 @@
 //! Replays a stream, and compares what it gives with the projections that are stored.
 
-use keyledger_projections::{EventOf, Projection};
+use keyledger_projections::Projection;
 use keyledger_proofs::{error::Damage, event::StoredEvent, parts::DetailsCheck};
 
 use super::{End, Walked};
 use crate::{
     keys::KeyRing,
-    store::{Stream, projections},
+    store::{Stream, projections, read::stream::Followed},
 };
 
 pub(super) struct Reconciler<P> {
@@ -30,13 +30,13 @@ impl<P: Projection> Reconciler<P> {
         &mut self,
         keys: &KeyRing,
         row: &Walked,
-    ) -> Result<(EventOf<P>, Option<projections::Row>), Damage> {
-        let (event, followed) = (&row.record.event, self.stream.follow(keys, &row.record)?);
+    ) -> Result<(Followed<P>, Option<projections::Row>), Damage> {
+        let (event, mut followed) = (&row.record.event, self.stream.follow(keys, &row.record)?);
         self.details.see(event, followed.flaw)?;
         self.saw_details |= !row.record.details.is_empty();
         let at = P::effects(&followed.event, event.sequence).at;
-        let expected = followed.entry.map(|entry| projections::entry_row(event, at, entry));
-        Ok((followed.event, expected.filter(|(_, values)| row.entry.as_deref() != values.get(2..))))
+        let expected = followed.entry.take().map(|entry| projections::entry_row(event, at, entry));
+        Ok((followed, expected.filter(|(_, values)| row.entry.as_deref() != values.get(2..))))
     }
 
     /// Gives the first table whose rows for this stream are not as the log has them.

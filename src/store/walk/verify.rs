@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use keyledger_projections::{CustomerRecord, Projection, StaffRecord};
 use keyledger_proofs::{
-    audit::{Audited, Report},
+    audit::{Audited, Link, Report, StreamAudit},
     checkpoint::Checkpoint,
     error::Damage,
     progress::Observer,
+    signatures::{Checks, KeysInMemory},
     tree::{self, Frontier, Node, Question},
 };
-use tokio::sync::Mutex;
+use tokio::{sync::Mutex, task::spawn_blocking};
 use tokio_util::task::AbortOnDropHandle;
 use uuid::Uuid;
 
@@ -29,7 +30,8 @@ const LEAVES_AT_ONCE: u64 = 5000;
 
 struct Check<P: Projection> {
     reconciler: Reconciler<P>,
-    audit: <P::Aggregate as Audited>::Audit,
+    audit: StreamAudit,
+    sessions: KeysInMemory,
     last_position: Option<u64>,
     unsealed: u64,
     wrong_entry: Option<Damage>,
@@ -37,26 +39,41 @@ struct Check<P: Projection> {
 }
 
 impl Store {
-    /// Whatever is wrong goes to the observer: the first fault of each stream.
-    pub async fn verify(&self, observer: &mut impl Observer) -> Result<Report> {
+    /// Whatever is wrong goes to the observer: the first fault of each stream, and each bad signature.
+    /// Sign-ins must come from one of the normalised `origins`, if there are any.
+    pub async fn verify(&self, origins: &[String], observer: &mut impl Observer) -> Result<Report> {
         let (view, mut counts) = (self.view(None).await?, RowCounts::default());
         observer.begin(view.checkpoint.size);
         let beside =
             AbortOnDropHandle::new(tokio::spawn(check_beside(view.querier.clone(), view.checkpoint.clone())));
-        let streams = self.check::<CustomerRecord>(&view, &mut counts, observer).await?
-            + self.check::<StaffRecord>(&view, &mut counts, observer).await?;
+        let mark = self.mark(&mut *view.querier.lock().await).await?;
+        let checks = Checks::new(&self.log_name, mark.map(|(mark, _)| mark), origins);
+        let (customers, checks) = self.check::<CustomerRecord>(&view, &mut counts, checks, observer).await?;
+        let (staff, checks) = self.check::<StaffRecord>(&view, &mut counts, checks, observer).await?;
+        let streams = customers + staff;
 
         let (tree, stored) = beside.await.doing("check the Merkle tree")??;
         let orphans = counts.find_orphans(&stored, &mut *view.querier.lock().await).await?;
         orphans.into_iter().chain(tree).for_each(|damage| observer.found(damage));
-        Ok(Report { checkpoint: view.checkpoint, events: counts.of("events"), streams })
+        Ok(Report {
+            checkpoint: view.checkpoint,
+            events: counts.of("events"),
+            streams,
+            signatures: Some(checks.report),
+        })
     }
 
     /// One customer's history, with an inclusion proof for each event in place of the whole tree.
     pub async fn verify_customer(&self, id: Uuid, observer: &mut impl Observer) -> Result<Report> {
         let (view, mut counts) = (self.view(Some(id)).await?, RowCounts::default());
-        let streams = self.check::<CustomerRecord>(&view, &mut counts, observer).await?;
-        Ok(Report { checkpoint: view.checkpoint, events: counts.of("events"), streams })
+        let checks = Checks::new(&self.log_name, self.proved_mark(&view).await?.map(|(mark, ..)| mark), &[]);
+        let (streams, checks) = self.check::<CustomerRecord>(&view, &mut counts, checks, observer).await?;
+        Ok(Report {
+            checkpoint: view.checkpoint,
+            events: counts.of("events"),
+            streams,
+            signatures: Some(checks.report),
+        })
     }
 
     /// A checked inclusion proof for each sealed event of a page.
@@ -80,8 +97,9 @@ impl Store {
         &self,
         view: &View,
         counts: &mut RowCounts,
+        mut checks: Checks,
         observer: &mut impl Observer,
-    ) -> Result<u64> {
+    ) -> Result<(u64, Checks)> {
         let mut walk = Walk::start(
             view.querier.clone(),
             Plan { kind: Stream::<P>::KIND, only: view.only, projections: true },
@@ -89,9 +107,12 @@ impl Store {
         let (mut current, mut streams) = (None::<Check<P>>, 0);
         while let Some(page) = walk.next(observer).await? {
             for row in &page {
-                let check = current.get_or_insert_with(|| Check::begin(row));
+                let check = match &mut current {
+                    Some(check) => check,
+                    none => none.insert(Check::begin(row)?),
+                };
                 if !check.failed
-                    && let Err(damage) = check.follow(&self.keys, row)
+                    && let Err(damage) = check.follow(&self.keys, row, &mut checks)
                 {
                     check.failed = true;
                     observer.found(damage);
@@ -104,27 +125,42 @@ impl Store {
                 self.prove(&view.checkpoint, &page).await?;
             }
             counts.count(&page);
+            let failures;
+            (failures, checks) =
+                spawn_blocking(move || (checks.run(), checks)).await.doing("check signatures")?;
+            failures.into_iter().for_each(|damage| observer.found(damage));
         }
-        Ok(streams)
+        Ok((streams, checks))
     }
 }
 
 impl<P: Projection> Check<P> {
-    fn begin(first: &Walked) -> Self {
+    fn begin(first: &Walked) -> Result<Self, Damage> {
         let reconciler = Reconciler::begin(&first.record.event);
-        Self {
+        Ok(Self {
             reconciler,
-            audit: Default::default(),
+            audit: StreamAudit::begin(&first.record.event)?,
+            sessions: KeysInMemory::default(),
             last_position: None,
             unsealed: 0,
             wrong_entry: None,
             failed: false,
-        }
+        })
     }
 
-    fn follow(&mut self, keys: &KeyRing, row: &Walked) -> Result<(), Damage> {
-        let (stored, (event, wrong_entry)) = (&row.record.event, self.reconciler.follow(keys, row)?);
-        P::Aggregate::check(&mut self.audit, stored, &event)?;
+    fn follow(&mut self, keys: &KeyRing, row: &Walked, checks: &mut Checks) -> Result<(), Damage> {
+        let previous = self.reconciler.stream.chain.head;
+        let (stored, (followed, wrong_entry)) = (&row.record.event, self.reconciler.follow(keys, row)?);
+        let link = Link {
+            stored,
+            position: row.leaf.map(|(position, _)| position),
+            previous: &previous,
+            committed: &followed.committed,
+            verifier: followed.details.verifier.as_ref(),
+            evidence: followed.details.context.as_ref().and_then(|context| context.evidence.as_deref()),
+            is_erased: followed.flaw.is_some(),
+        };
+        P::Aggregate::audit(&mut self.audit, &link, &followed.event, &mut self.sessions, checks)?;
         match row.leaf {
             Some((_, leaf)) if leaf != tree::leaf(&self.reconciler.stream.chain.head) => {
                 return Err(stored.damage("the Merkle tree has another event in its place"));
@@ -142,7 +178,7 @@ impl<P: Projection> Check<P> {
             return Ok(());
         };
         let wrong_state = self.reconciler.finish(keys, stored, end)?;
-        P::Aggregate::finish(&self.audit, stored)?;
+        self.audit.finish(stored)?;
         if self.unsealed != end.queued {
             return Err(
                 stored.damage("the sequencer's queue does not match the events that are not yet sealed")

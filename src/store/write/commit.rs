@@ -6,10 +6,13 @@ use keyledger_aggregates::{SessionId, customer::Session};
 use keyledger_projections::{EventOf, Projection, Supplied};
 use keyledger_proofs::{
     chain::Chain,
+    details::Details,
     event::{StoredEvent, canonical},
-    parts::Parts,
+    parts::{Parts, salt},
+    signatures::{Message, PrivateKey},
 };
 
+use super::evidence::BroughtKeys;
 use crate::{
     error::{Error, Result},
     keys::{Nonce, Purpose},
@@ -33,6 +36,7 @@ pub struct Change {
     pub needs: Vec<(SessionId, Error)>,
     /// For the session that it opens.
     pub grant: Option<Grant>,
+    pub keys: BroughtKeys,
 }
 
 pub struct Committed<P> {
@@ -58,10 +62,9 @@ impl<P: Projection> Commit<'_, P> {
             self.append(event, &mut next, &mut write)?;
         }
         let effects = P::effects(first, from);
-        let generation = u64::from(self.store.keys.current(Purpose::Events).generation);
         write.add(
             tables::ENQUEUE,
-            row![effects.at, id, from, next.stream.chain.sequence, Stream::<P>::KIND, generation],
+            row![effects.at, id, from, next.stream.chain.sequence, Stream::<P>::KIND, self.store.fence],
         );
         write.add(tables::PUT_SNAPSHOT, next.stream.snapshot(&self.store.keys)?);
         next.stream.write_lookups(self.stream, &mut write);
@@ -76,17 +79,7 @@ impl<P: Projection> Commit<'_, P> {
 
     fn append(&self, event: &EventOf<P>, next: &mut Committed<P>, write: &mut Write) -> Result<()> {
         let (keys, stream) = (&self.store.keys, &mut next.stream);
-        let details = P::details_for(event, &self.change.details);
-        let parts = Parts::salted(&details, rand::random)?;
-        let stored = StoredEvent {
-            kind: Stream::<P>::KIND.to_owned(),
-            stream: stream.id.to_string(),
-            sequence: stream.chain.sequence + 1,
-            event_type: event.event_type(),
-            version: event.event_version(),
-            payload: canonical(event)?,
-            metadata: stream.chain.metadata(&parts)?,
-        };
+        let (stored, parts, details) = self.stored(event, stream)?;
         stream.chain = Chain { sequence: stored.sequence, head: stored.hash() };
 
         let effects = P::effects(event, stored.sequence);
@@ -112,6 +105,41 @@ impl<P: Projection> Commit<'_, P> {
         write
             .add(tables::APPEND_EVENT, row![kind, id, sequence, event_type, version, payload, metadata, mac]);
         Ok(())
+    }
+
+    /// The event in its stored form, with its details. The last part holds a signature over all the rest.
+    fn stored(&self, event: &EventOf<P>, stream: &Stream<P>) -> Result<(StoredEvent, Parts, Details)> {
+        let mut details = P::details_for(event, &self.change.details);
+        let mut stored = StoredEvent {
+            kind: Stream::<P>::KIND.to_owned(),
+            stream: stream.id.to_string(),
+            sequence: stream.chain.sequence + 1,
+            event_type: event.event_type(),
+            version: event.event_version(),
+            payload: canonical(event)?,
+            metadata: String::new(),
+        };
+        let (identity, verifier) =
+            (salt(details.identity.as_ref(), rand::random)?, salt(details.verifier.as_ref(), rand::random)?);
+        let mut parts = Parts { identity, verifier, context: None };
+
+        let effects = P::effects(event, stored.sequence);
+        if let Some(signer) = effects.signer {
+            let granted = self.change.grant.as_ref().map(|grant| grant.secret.signing_key()).transpose()?;
+            let session_key = effects.opens.and(granted.as_ref()).map(PrivateKey::public_key);
+            let message = Message {
+                log: &self.store.log_name,
+                event: &stored,
+                previous: &stream.chain.head,
+                committed: &parts.commitments(),
+                session_key: session_key.as_deref(),
+            };
+            let evidence = self.change.keys.evidence(signer, granted.as_ref(), &message)?;
+            details.context.get_or_insert_default().evidence = Some(evidence.into());
+        }
+        parts.context = salt(details.context.as_ref(), rand::random)?;
+        stored.metadata = stream.chain.metadata(&parts)?;
+        Ok((stored, parts, details))
     }
 
     /// Deletes all that is personal, and tells the timeline again without it.

@@ -4,8 +4,10 @@
 //! |---|---|
 //! | `command` | Running a command through cqrs-es, and again after a lost race |
 //! | `commit` | Every row that commits with a command's events |
+//! | `evidence` | Signing an event with the keys that the request brought |
 //! | `group_commit` | Sharing one transaction among the commands that arrive together |
 
 pub(super) mod command;
 pub(super) mod commit;
+pub(super) mod evidence;
 pub(super) mod group_commit;

@@ -5,6 +5,11 @@ use chacha20poly1305::{
     aead::{Aead, Payload},
 };
 use hmac::{Hmac, Mac};
+use keyledger_proofs::{
+    event::StoredEvent,
+    parts::Parts,
+    signatures::{Mark, Message},
+};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
@@ -45,7 +50,27 @@ impl App {
     }
 
     /// Appends an event to a customer's stream, and queues it for the tree.
-    pub async fn forge(&self, forger: &Forger, id: &str, mut payload: Value, verifier: Option<Value>) {
+    pub async fn forge(&self, forger: &Forger, id: &str, payload: Value, verifier: Option<Value>) {
+        self.forge_signed(forger, id, payload, verifier, |_| None).await;
+    }
+
+    pub async fn evidence(&self, id: &str, sequence: usize) -> Value {
+        let context = self
+            .db
+            .value(&format!("SELECT context FROM details WHERE stream_id = '{id}' AND sequence = {sequence}"))
+            .await;
+        serde_json::from_str::<Value>(&context).unwrap()["value"]["evidence"].take()
+    }
+
+    /// `evidence` is given what a signature would have to cover, less any session key.
+    pub async fn forge_signed(
+        &self,
+        forger: &Forger,
+        id: &str,
+        mut payload: Value,
+        verifier: Option<Value>,
+        evidence: impl FnOnce(Message) -> Option<Value>,
+    ) {
         let last = self.events(id).await.len();
         let column = async |name: &str| {
             self.db.value(&format!("SELECT CAST({name} AS text) FROM events WHERE aggregate_id = '{id}' AND sequence = {last}")).await
@@ -60,30 +85,75 @@ impl App {
         payload["at"] = before["at"].clone();
         let previous = hash(last, &before, &serde_json::from_str(&column("metadata").await).unwrap());
         let mut metadata = json!({ "previous": hex::encode(previous) });
-        if let Some(value) = verifier {
-            let salted = canonical(&json!({ "salt": "", "value": value }));
-            metadata["verifier"] = hex::encode(Sha256::digest(&salted)).into();
+        let salted = |value| canonical(&json!({ "salt": "", "value": value }));
+        let mut parts = Parts { verifier: verifier.map(salted), ..Parts::default() };
+        let event = StoredEvent {
+            kind: "customer".into(),
+            stream: id.into(),
+            sequence: sequence as u64,
+            event_type: String::new(),
+            version: String::new(),
+            payload: canonical(&payload),
+            metadata: String::new(),
+        };
+        let log = self.db.value("SELECT value FROM settings WHERE name = 'log_name'").await;
+        let message = Message {
+            log: &log,
+            event: &event,
+            previous: &previous.into(),
+            committed: &parts.commitments(),
+            session_key: None,
+        };
+        parts.context = evidence(message)
+            .map(|evidence| salted(json!({ "address": "", "user_agent": null, "evidence": evidence })));
+        let Parts { verifier, context, .. } = parts.commitments();
+        metadata.as_object_mut().unwrap().extend(
+            [("verifier", verifier), ("context", context)]
+                .into_iter()
+                .filter_map(|(name, hash)| Some((name.into(), hash?.into()))),
+        );
+        if !parts.is_empty() {
+            let [verifier, context] = [parts.verifier, parts.context]
+                .map(|part| part.map_or("NULL".into(), |text| format!("'{text}'")));
             self.db
-                .run(&format!("INSERT INTO details VALUES ('{id}', {sequence}, NULL, '{salted}', NULL)"))
+                .run(&format!("INSERT INTO details VALUES ('{id}', {sequence}, NULL, {verifier}, {context})"))
                 .await;
         }
         let mac = match forger {
             Forger::WithoutTheSecret => column("mac").await,
-            Forger::Insider(key) => {
-                let mac = Hmac::<Sha256>::new_from_slice(key).unwrap().chain_update(32_u64.to_be_bytes());
-                format!(
-                    "1.{}",
-                    b64(mac.chain_update(hash(sequence, &payload, &metadata)).finalize().into_bytes())
-                )
-            }
+            Forger::Insider(key) => mac(key, &hash(sequence, &payload, &metadata)),
         };
-        let (name, payload, metadata) =
-            (payload["type"].as_str().unwrap(), canonical(&payload), canonical(&metadata));
+        let (event_type, metadata) = (payload["type"].as_str().unwrap().into(), canonical(&metadata));
+        self.append(StoredEvent { event_type, metadata, ..event }, &mac).await;
+    }
+
+    /// The real mark's event again, in another stream.
+    pub async fn forge_mark(&self, forger: &Forger, stream: &str) {
+        let Forger::Insider(key) = forger else { panic!("that takes the secret") };
+        let event = StoredEvent {
+            kind: "staff".into(),
+            stream: stream.into(),
+            sequence: 1,
+            event_type: "staff.signatures.required".into(),
+            version: "1".into(),
+            payload: canonical(&self.payload(Mark::STREAM, 1).await),
+            metadata: canonical(&json!({ "previous": "0".repeat(64) })),
+        };
+        self.append(event.clone(), &mac(key, &event.hash())).await;
+    }
+
+    async fn append(&self, event: StoredEvent, mac: &str) {
+        let StoredEvent { kind, stream, sequence, event_type, payload, metadata, .. } = event;
         let sql = format!(
-            "INSERT INTO events VALUES ('customer', '{id}', {sequence}, '{name}', '1', '{payload}', '{metadata}', '{mac}');
-             INSERT INTO log_queue VALUES ({}, '{id}', {sequence}, {sequence}, 'customer', NULL)",
+            "INSERT INTO events VALUES ('{kind}', '{stream}', {sequence}, '{event_type}', '1', '{payload}', '{metadata}', '{mac}');
+             INSERT INTO log_queue VALUES ({}, '{stream}', {sequence}, {sequence}, '{kind}', NULL)",
             i64::MAX / 2
         );
         self.db.run(&sql).await;
     }
+}
+
+fn mac(key: &[u8; 32], hash: &[u8]) -> String {
+    let mac = Hmac::<Sha256>::new_from_slice(key).unwrap().chain_update(32_u64.to_be_bytes());
+    format!("1.{}", b64(mac.chain_update(hash).finalize().into_bytes()))
 }

@@ -4,6 +4,7 @@ mod customer;
 mod database;
 pub mod device;
 mod forgery;
+mod watcher;
 
 use std::{
     path::PathBuf,

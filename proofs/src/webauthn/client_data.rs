@@ -1,14 +1,14 @@
 //! Client data, as real clients write it. A signature covers the bytes as they were sent, so what is
 //! read here is never what is hashed.
 
-use keyledger_proofs::encoding::from_any_base64;
+use crate::encoding::from_any_base64;
 use serde::Deserialize;
 use serde_json::Value;
 
 /// Every other member is ignored, `tokenBinding` among them: WebAuthn Level 3 only reserves it.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct ClientData {
+pub struct ClientData {
     #[serde(rename = "type")]
     kind: String,
     challenge: String,

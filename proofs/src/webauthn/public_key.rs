@@ -11,9 +11,9 @@ use serde_cbor_2::Value as Cbor;
 
 use super::integers::{ecdsa_scalars, fixed, significant};
 
-pub(super) const ES256: i128 = -7;
-pub(super) const EDDSA: i128 = -8;
-pub(super) const RS256: i128 = -257;
+pub const ES256: i128 = -7;
+pub const EDDSA: i128 = -8;
+pub const RS256: i128 = -257;
 /// RFC 9864's newer names for the first two.
 const ESP256: i128 = -9;
 const ED25519: i128 = -19;
@@ -25,7 +25,7 @@ const RSA_EXPONENTS: RangeInclusive<u64> = 3..=(1 << 33) - 1;
 const UNCOMPRESSED: u8 = 4;
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum PublicKey {
+pub enum PublicKey {
     Es256 { x: [u8; 32], y: [u8; 32] },
     Ed25519([u8; 32]),
     Rs256 { n: Vec<u8>, e: Vec<u8> },
@@ -117,7 +117,7 @@ fn registered_number(value: &Cbor) -> Option<i128> {
 }
 
 /// Some clients write bytes as an array of numbers.
-pub(super) fn byte_string(value: &Cbor) -> Option<Vec<u8>> {
+pub fn byte_string(value: &Cbor) -> Option<Vec<u8>> {
     let byte = |item: &Cbor| if let Cbor::Integer(number) = item { u8::try_from(*number).ok() } else { None };
     match value {
         Cbor::Bytes(bytes) => Some(bytes.clone()),

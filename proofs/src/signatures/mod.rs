@@ -1,0 +1,28 @@
+//! Signed history: whatever gives a way into an account is signed by a key that the server does not keep.
+//! A passkey vouches for a session's key, and that key signs what the session does. `docs/formats.md`
+//! defines all of it.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `keys` | The keys of sessions and codes, and the bytes that they sign |
+//! | `signer` | Which events are signed, and by whom |
+//! | `mark` | The event from which signatures are required |
+//! | `stream` | Following one customer's keys, to learn what each signature must be |
+//! | `checks` | Checking those signatures, on every core |
+//!
+//! Signatures prove nothing without the policy's audit, which knows whether a session has ended or a
+//! code is spent.
+
+mod checks;
+mod keys;
+mod mark;
+mod signer;
+mod stream;
+
+pub use self::{
+    checks::{Checks, SignatureReport},
+    keys::{Message, PrivateKey, challenge},
+    mark::Mark,
+    signer::Signer,
+    stream::{KeysInMemory, SessionKeys, StreamKeys},
+};

@@ -1,0 +1,218 @@
+//! Audits a page of leaves. Only the state that they touch is in memory: each one's stream, the session
+//! that acts, and whether a session key is new.
+
+use std::collections::HashMap;
+
+use jiff::{SignedDuration, Timestamp};
+use keyledger_aggregates::customer::{self, Actor, Fact, Session};
+use keyledger_proofs::{
+    audit::{Link, StreamAudit},
+    chain::Chain,
+    error::Damage,
+    parts::{Parts, unsalted},
+    signatures::{Checks, StreamKeys},
+};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    alarm::{Alarm, Kind},
+    leaf::{Event, Leaf, Window},
+    sessions::{Rows, SessionsOf, open},
+};
+use crate::{
+    error::{Doing, Result},
+    store::WatcherFile,
+};
+
+const STATE: &str = "state";
+
+/// What is kept of one stream.
+#[derive(Serialize, Deserialize)]
+struct State {
+    chain: Chain,
+    audit: StreamAudit,
+    recovery_opened_at: Option<Timestamp>,
+    /// The first event that failed. Nothing that follows it can be vouched for.
+    failed_at: Option<u64>,
+}
+
+pub struct Streams {
+    states: HashMap<String, State>,
+    rows: Rows,
+    forgotten: Vec<String>,
+}
+
+impl Streams {
+    pub async fn load(file: &WatcherFile, leaves: &[Leaf]) -> Result<Self> {
+        let mut keys: Vec<_> = leaves
+            .iter()
+            .flat_map(|leaf| {
+                leaf.needs().into_iter().chain([STATE.into()]).map(|name| (leaf.stored.stream.clone(), name))
+            })
+            .collect();
+        keys.sort_unstable();
+        keys.dedup();
+        let mut loaded = file.get(&keys).await?;
+        let state = |((stream, _), text): ((String, _), String)| {
+            Ok((stream, serde_json::from_str(&text).doing("read the watcher's state")?))
+        };
+        let states = loaded.extract_if(|(_, name), _| name == STATE).map(state).collect::<Result<_>>()?;
+        Ok(Self { states, rows: Rows { loaded, ..Rows::default() }, forgotten: vec![] })
+    }
+
+    pub fn audit(
+        &mut self,
+        leaves: &[Leaf],
+        is_last_page: bool,
+        checks: &mut Checks,
+        window: Option<Window>,
+        hold: SignedDuration,
+    ) -> Vec<Alarm> {
+        let mut alarms = vec![];
+        for (n, leaf) in leaves.iter().enumerate() {
+            // A command's events are sealed side by side.
+            let ends_command =
+                leaves.get(n + 1).map_or(is_last_page, |next| next.stored.stream != leaf.stored.stream);
+            alarms.extend(window.and_then(|window| window.check(leaf)));
+            alarms.extend(self.follow(leaf, ends_command, checks, hold).err());
+        }
+        for failure in checks.run() {
+            if let Some((state, sequence)) =
+                failure.place().and_then(|(_, id, sequence)| Some((self.states.get_mut(id)?, sequence)))
+            {
+                state.failed_at.get_or_insert(sequence);
+            }
+            alarms.push(Alarm::about(Kind::Forgery, &failure));
+        }
+        alarms.extend(
+            checks.report.exceptions.iter().map(|exception| Alarm::about(Kind::Exception, exception)),
+        );
+        alarms
+    }
+
+    fn follow(
+        &mut self,
+        leaf: &Leaf,
+        ends_command: bool,
+        checks: &mut Checks,
+        hold: SignedDuration,
+    ) -> Result<(), Alarm> {
+        let (stored, forgery) = (&leaf.stored, |damage| Alarm::about(Kind::Forgery, &damage));
+        let begun = StreamAudit::begin(stored).map_err(forgery)?;
+        let state = self.states.entry(stored.stream.clone()).or_insert(State {
+            chain: Chain::default(),
+            audit: begun,
+            recovery_opened_at: None,
+            failed_at: None,
+        });
+        let outcome = match state.failed_at {
+            Some(first) if leaf.is_signed() && !leaf.is_erased => Err(leaf.alarm(
+                Kind::Forgery,
+                format!("it can't be vouched for, after the alarm at sequence {first}"),
+            )),
+            Some(_) => Ok(()),
+            None => {
+                match state.audit(leaf, ends_command, &mut SessionsOf(&mut self.rows, &stored.stream), checks)
+                {
+                    Ok(true) => state.check_hold(leaf, hold),
+                    Ok(false) => {
+                        state.failed_at = Some(stored.sequence);
+                        Err(leaf.alarm(Kind::Erased, "its evidence was erased before it was checked"))
+                    }
+                    Err(damage) => {
+                        state.failed_at = Some(stored.sequence);
+                        Err(forgery(damage))
+                    }
+                }
+            }
+        };
+        if let (
+            Event::Customer(customer::Event { fact: Fact::Erased { .. }, .. }),
+            StreamAudit::Customer(_, keys),
+        ) = (&leaf.event, &mut state.audit)
+        {
+            *keys = StreamKeys::default();
+            self.rows.changed.retain(|(stream, _), _| *stream != stored.stream);
+            self.forgotten.push(stored.stream.clone());
+        }
+        outcome
+    }
+
+    pub async fn commit(self, file: &WatcherFile, progress: ((String, String), String)) -> Result<()> {
+        let state = |(stream, state)| {
+            Ok(((stream, STATE.into()), serde_json::to_string(&state).doing("write the watcher's state")?))
+        };
+        let states = self.states.into_iter().map(state).collect::<Result<Vec<_>>>()?;
+        file.commit(&self.forgotten, states.into_iter().chain(self.rows.changed).chain([progress])).await
+    }
+}
+
+impl State {
+    /// False if it needed a signature, and the evidence or the keys are gone.
+    fn audit(
+        &mut self,
+        leaf: &Leaf,
+        ends_command: bool,
+        sessions: &mut SessionsOf,
+        checks: &mut Checks,
+    ) -> Result<bool, Damage> {
+        let (stored, previous) = (&leaf.stored, self.chain.head);
+        let committed = self.chain.follow(stored)?;
+        let given = Parts { verifier: leaf.verifier.clone(), ..Parts::default() };
+        if given.verifier.is_some() && given.commitments().verifier != committed.verifier {
+            return Err(stored.damage("its verifier details were changed"));
+        }
+        let verifier = given.verifier.as_deref().and_then(unsalted);
+        let link = Link {
+            stored,
+            position: Some(leaf.position),
+            previous: &previous,
+            committed: &committed,
+            verifier: verifier.as_ref(),
+            evidence: leaf.evidence.as_ref(),
+            is_erased: leaf.is_erased,
+        };
+        let event = match &leaf.event {
+            Event::Customer(event) => event,
+            Event::Staff(event) => {
+                let mark = self.audit.staff(&link, event)?;
+                checks.report.mark = checks.report.mark.take().or(mark);
+                return Ok(true);
+            }
+        };
+
+        if let (Actor::Session(actor), StreamAudit::Customer(policy, _)) = (event.by, &mut self.audit) {
+            let session =
+                sessions.get(open(actor.id)).and_then(|text| serde_json::from_str::<Session>(text).ok());
+            policy.sessions_mut().extend(session.map(|session| (session.id, session)));
+        }
+        self.audit.customer(&link, event, sessions, Some(checks))?;
+        if ends_command {
+            self.audit.finish(stored)?;
+        }
+        let StreamAudit::Customer(policy, keys) = &mut self.audit else { return Ok(true) };
+        for (id, session) in std::mem::take(policy.sessions_mut()) {
+            sessions.put(open(id), serde_json::json!(session).to_string());
+        }
+        if let Some(ended) = event.ends() {
+            sessions.put(open(ended), String::new());
+        }
+        Ok(!(keys.is_erased() && leaf.is_signed() && checks.is_past_mark(link.position)))
+    }
+
+    fn check_hold(&mut self, leaf: &Leaf, hold: SignedDuration) -> Result<(), Alarm> {
+        let Event::Customer(event) = &leaf.event else { return Ok(()) };
+        match (&event.fact, self.recovery_opened_at) {
+            (Fact::CodeUsed { .. }, _) => self.recovery_opened_at = Some(event.at),
+            (Fact::RecoveryCompleted { .. }, Some(opened)) if event.at.duration_since(opened) < hold => {
+                let took = event.at.duration_since(opened);
+                return Err(leaf.alarm(
+                    Kind::RecoveryHold,
+                    format!("the recovery was completed after {took:#}, and the hold is {hold:#}"),
+                ));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,52 @@
+//! `keyledger watch`, with a state file of its own and none of the server's settings.
+
+use std::{fs, process::Command};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use super::{App, Ran};
+
+pub struct Watcher {
+    pub folder: TempDir,
+    token: String,
+}
+
+impl App {
+    pub fn watcher(&self) -> Watcher {
+        let folder = TempDir::new().unwrap();
+        fs::write(folder.path().join("key"), self.cli(&["public-key"]).ok()).unwrap();
+        Watcher { folder, token: self.api_token("compliance") }
+    }
+
+    /// The database, a whole export and a new watcher all find every signature good.
+    pub fn assert_honest(&self) {
+        assert!(self.cli(&["verify"]).ok().contains("Signatures were checked"));
+        assert!(
+            self.verify_offline(self.export(&["--signatures"]), &[]).ok().contains("Signatures were checked")
+        );
+        assert_eq!(self.watcher().alarms(self, &[]), [""; 0]);
+    }
+}
+
+impl Watcher {
+    pub fn run(&self, url: &str, flags: &[&str]) -> Ran {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_keyledger"));
+        command.env_clear().env("KEYLEDGER_TOKEN", &self.token).current_dir(&self.folder);
+        Ran::of(command.args(["watch", url, "--key", "key", "--state", "state", "--once"]).args(flags))
+    }
+
+    /// Catches up with all that is committed, and gives each alarm as `KIND CUSTOMER, sequence N: CAUSE`.
+    pub fn alarms(&self, app: &App, flags: &[&str]) -> Vec<String> {
+        app.cli(&["checkpoint"]).ok();
+        let ran = self.run(&app.base, flags);
+        assert_eq!(ran.code, i32::from(!ran.out.is_empty()), "{ran:?}");
+        let plain = |line| {
+            let alarm: Value = serde_json::from_str(line).unwrap();
+            let [kind, customer, cause] =
+                ["alarm", "customer_id", "cause"].map(|name| alarm[name].as_str().unwrap_or("-"));
+            format!("{kind} {customer}, sequence {}: {cause}", alarm["sequence"])
+        };
+        ran.out.lines().map(plain).collect()
+    }
+}
