@@ -50,6 +50,14 @@ async function revoke({ id, credential, current }, lost) {
   await withStepUp(() => keyledger.revokePasskey({ id, credential_id: credential }, { lost }), credential);
 }
 
+/** @type {import("./page.js").Action} */
+async function answerApproval({ id, answer, back }) {
+  const answering = answer === "approve" ? withStepUp(() => keyledger.approve(id)) : keyledger.decline(id);
+  // If it has ended meanwhile, the page says how.
+  await answering.catch((error) => (error.code === "approval_ended" ? go() : Promise.reject(error)));
+  return go(back);
+}
+
 /**
  * This page, with one more query parameter.
  * @param {string} name
@@ -68,6 +76,8 @@ wire({
     await go("/signin");
   },
   "step-up": () => keyledger.stepUp({ except: steppingUp?.except }).then(() => steppingUp?.done()),
+  "sign-in-again": () => keyledger.stepUp().then(() => go(onward)),
+  "answer": answerApproval,
 
   "add-passkey": ({ name }) => withStepUp(() => keyledger.addPasskey({ name })).then(() => go()),
   "rename-passkey": ({ id, name }) => request("PATCH", `/v1/passkeys/${id}`, { name }).then(() => go()),
@@ -88,5 +98,7 @@ wire({
   "close-account": () => withStepUp(() => request("DELETE", "/v1/account")).then(() => go("/?closed=yes")),
 });
 
-const local = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
-for (const time of document.querySelectorAll("time")) time.textContent = local.format(new Date(time.dateTime));
+for (const time of document.querySelectorAll("time")) {
+  const timeStyle = "exact" in time.dataset ? "long" : "short";
+  time.textContent = new Date(time.dateTime).toLocaleString(undefined, { dateStyle: "medium", timeStyle });
+}

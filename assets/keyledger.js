@@ -9,6 +9,7 @@
 /** @typedef {{ id: string, credential_id: string, name: string, provisional: boolean }} Passkey */
 /** @typedef {{ id: string, handle: string, status: string, passkeys: Passkey[], missing: string[], warnings: string[] }} Account */
 /** @typedef {{ scope: "full" | "enroll" | "recovery", account: Account }} Opened */
+/** @typedef {{ id: string, status: "granted" | "declined" }} Outcome */
 
 const SERVER = new URL(import.meta.url).origin;
 /** A ceremony lasts 5 minutes. */
@@ -131,6 +132,23 @@ export async function autofill(signal) {
 export async function revokePasskey(passkey, { lost } = {}) {
   await request("DELETE", `/v1/passkeys/${encodeURIComponent(passkey.id)}${lost ? "?reason=lost" : ""}`);
   await forget([passkey.credential_id]);
+}
+
+/**
+ * Has a passkey approve what the app asked for. The prompt does not show that, so your page must.
+ * @param {string} id
+ * @returns {Promise<Outcome>}
+ */
+export function approve(id) {
+  return authenticate(`/v1/approvals/${encodeURIComponent(id)}`);
+}
+
+/**
+ * @param {string} id
+ * @returns {Promise<Outcome>}
+ */
+export function decline(id) {
+  return request("POST", `/v1/approvals/${encodeURIComponent(id)}/decline`, {});
 }
 
 /**

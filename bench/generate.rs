@@ -121,7 +121,8 @@ impl Customer<'_> {
         let secret = if is_sign_in { TokenSecret::random() } else { self.secret.clone() };
         let mut change = Change { details, ..Change::default() };
         change.keys.session = Some(SessionSecret { secret: self.secret.clone(), is_known: true });
-        change.keys.assertion = is_sign_in.then(|| assertion(self.plan, &secret)).transpose()?;
+        (change.keys.nonce, change.keys.assertion) =
+            is_sign_in.then(|| assertion(self.plan, &secret)).transpose()?.unzip();
         change.grant = Some(Grant { secret, now, expires_at: now + SESSION_LIFETIME });
         let command = Command { at: now, by, action };
         self.stream = self.store.execute(&self.stream, command, &change).await?.stream;

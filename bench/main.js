@@ -2,12 +2,14 @@
 // Run it with scripts/bench. docs/performance.md has the method and the current figures.
 import { parseArgs } from "node:util";
 import { startPostgres } from "../tests/harness/processes.js";
+import { approvals } from "./approvals.js";
 import { compare, CONTENDERS } from "./compare.js";
 import { CLIENTS } from "./measure.js";
 import { codeAttempts, scale } from "./scale.js";
 import { signatures, watcherMemory } from "./signatures.js";
 
-const SCALES = ["log", "history", "customers"], PARTS = [...Object.keys(CONTENDERS), "codes", "signatures", "watcher", ...SCALES];
+const SCALES = ["log", "history", "customers"];
+const PARTS = [...Object.keys(CONTENDERS), "codes", "approvals", "signatures", "watcher", ...SCALES];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
@@ -30,6 +32,7 @@ if (contenders.length) await compare(cluster, seconds, contenders, clients, valu
 if (parts.includes("codes")) await codeAttempts();
 if (parts.some((part) => SCALES.includes(part))) for (const store of values.store) await scale(store, cluster, seconds / 10, parts);
 for (const store of values.store) {
+  if (parts.includes("approvals")) await approvals(store, cluster, seconds / 2);
   if (parts.includes("signatures")) await signatures(store, cluster, seconds / 5);
   if (parts.includes("watcher")) await watcherMemory(store, cluster);
 }

@@ -3,6 +3,7 @@
 import { randomInt } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { is } from "../tests/harness/client.js";
 import { BINARY } from "../tests/harness/ledger.js";
 import { judge, measure, repeat, timed } from "./measure.js";
@@ -18,6 +19,8 @@ async function catchUp({ ledger }) {
   const [key, KEYLEDGER_TOKEN] = [await ledger.cli("public-key"), await ledger.token("compliance")];
   const events = Number((await ledger.cli("checkpoint")).split("\n")[1]), url = `http://127.0.0.1:${ledger.nodes[0].port}`;
   const cost = timed([BINARY, "watch", url, "--key", key, "--state", join(ledger.folder, "watcher.db"), "--once"], { KEYLEDGER_TOKEN });
+  // The node closed our idle connections meanwhile, which the client must notice before it uses one.
+  await sleep(100);
   return { events, ...cost, perSecond: Math.round(events / cost.seconds) };
 }
 

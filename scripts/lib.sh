@@ -32,6 +32,13 @@ find_postgres() {
   command -v initdb >/dev/null
 }
 
+# libfaketime moves the clock of a binary that has no setting for that.
+find_faketime() {
+  TEST_FAKETIME=${TEST_FAKETIME:-$(find /usr/lib -name libfaketimeMT.so.1 -print -quit)}
+  export TEST_FAKETIME
+  test -f "$TEST_FAKETIME"
+}
+
 # PostgreSQL refuses to run as root.
 as_postgres() {
   if [ "$(id -u)" = 0 ]; then (cd / && runuser -u postgres -- env PATH="$PATH" "$@"); else "$@"; fi

@@ -26,6 +26,9 @@ use crate::{
 const WATCH_KEYS_EVERY: Duration = Duration::from_millis(500);
 const FINISH_WITHIN: Duration = Duration::from_secs(5);
 
+const UNTOLD: &str = "--recovery-hold is set without --webhook-url. A hold helps only if the owner hears of the \
+                      recovery in time, so have your app take webhooks or poll /v1/events, and tell them";
+
 pub struct Server {
     pub address: SocketAddr,
     pub origins: Origins,
@@ -65,6 +68,8 @@ impl Server {
         }
         if webhooks.is_some() {
             store.begin_webhooks().await?;
+        } else if !settings.recovery_hold.is_zero() {
+            tracing::warn!("{UNTOLD}");
         }
         Ok(Self {
             address,

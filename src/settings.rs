@@ -101,6 +101,10 @@ pub struct Settings {
     #[arg(long, env = "KEYLEDGER_SESSION_IDLE", value_name = "TIME", default_value = "1h", value_parser = duration)]
     pub session_idle: SignedDuration,
 
+    /// How long after a backup code is used its recovery can be completed, such as 24h. The owner can cancel it meanwhile
+    #[arg(long, env = "KEYLEDGER_RECOVERY_HOLD", value_name = "TIME", default_value = "off", value_parser = hold)]
+    pub recovery_hold: SignedDuration,
+
     /// How long an idle connection stays open; keep it above your load balancer's own idle timeout
     #[arg(long, env = "KEYLEDGER_KEEP_ALIVE", value_name = "TIME", default_value = "75s", value_parser = duration)]
     pub keep_alive: SignedDuration,
@@ -208,4 +212,13 @@ pub fn duration(text: &str) -> Result<SignedDuration, &'static str> {
     duration
         .filter(|duration| allowed.contains(duration))
         .ok_or("give a time from 1s to 400d, such as 30m or 12h")
+}
+
+/// Nobody can shorten a hold that has begun, so a slip such as `24mo` must not get that far.
+pub fn hold(text: &str) -> Result<SignedDuration, &'static str> {
+    if ["", "off", "0", "0s", "0m", "0h", "0d"].contains(&text.trim().to_lowercase().as_str()) {
+        return Ok(SignedDuration::ZERO);
+    }
+    let hold = duration(text).ok().filter(|hold| *hold <= SignedDuration::from_hours(30 * 24));
+    hold.ok_or("give off, or a time from 1s to 30d, such as 24h")
 }

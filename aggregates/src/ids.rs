@@ -47,3 +47,13 @@ id! {
     /// The sequence number of the event that opened a session.
     SessionId(u64)
 }
+
+id! {
+    /// Names one request to approve something.
+    ApprovalId(Uuid)
+}
+
+/// A hash or a MAC, which stands in the log for text that may not.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Digest(#[serde(with = "hex")] pub [u8; 32]);

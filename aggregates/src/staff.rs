@@ -30,6 +30,9 @@ pub enum Power {
     Feed,
     EndSessions,
     SignupTickets,
+    RequestApprovals,
+    /// To read one, with its content.
+    Approval,
 }
 
 impl Power {
@@ -42,6 +45,8 @@ impl Power {
             Self::Feed => "feed",
             Self::EndSessions => "end_sessions",
             Self::SignupTickets => "signup_tickets",
+            Self::RequestApprovals => "request_approvals",
+            Self::Approval => "approval",
         }
     }
 }
@@ -60,8 +65,8 @@ impl Role {
             Power::Account => true,
             Power::Timeline => self != Self::App,
             Power::Replay | Power::Export => self == Self::Compliance,
-            Power::Feed => self != Self::Support,
-            Power::EndSessions | Power::SignupTickets => self == Self::App,
+            Power::Feed | Power::Approval => self != Self::Support,
+            Power::EndSessions | Power::SignupTickets | Power::RequestApprovals => self == Self::App,
         }
     }
 }

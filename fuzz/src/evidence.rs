@@ -28,6 +28,7 @@ fn follow(data: &[u8]) -> Option<()> {
             position: Some(leaf.position),
             previous: &previous,
             committed: &committed,
+            identity: None,
             verifier: verifier.as_ref(),
             evidence: evidence.as_ref(),
             is_erased: leaf.erased,

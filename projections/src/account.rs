@@ -57,6 +57,9 @@ pub struct BackupCodes {
 pub struct OpenRecovery {
     #[schema(value_type = String, format = DateTime)]
     pub opened_at: Timestamp,
+    /// It can't be completed before this. Null if there is no hold.
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub completes_at: Option<Timestamp>,
 }
 
 impl Account {
@@ -81,7 +84,9 @@ impl Account {
             status: customer.status(),
             passkeys: passkeys.collect(),
             backup_codes: BackupCodes { remaining, confirmed, signed },
-            recovery: customer.recovery().map(|recovery| OpenRecovery { opened_at: recovery.opened_at }),
+            recovery: customer
+                .recovery()
+                .map(|open| OpenRecovery { opened_at: open.opened_at, completes_at: open.held_until }),
             missing: customer.missing(),
             warnings: customer.warnings(),
         }

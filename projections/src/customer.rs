@@ -1,10 +1,10 @@
 //! Everything that is known of a customer now. Its stored form is the snapshot.
 
 use cqrs_es::Aggregate;
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 use keyledger_aggregates::{
     Customer, Handle, Name, PasskeyId, SessionId,
-    customer::{Event, Fact, Status},
+    customer::{Event, Fact, MIN_PASSKEYS, Session, Status},
 };
 use keyledger_proofs::{
     details::{CodeBatch, Credential, Details, Identity, Verifier},
@@ -24,6 +24,9 @@ pub struct CustomerRecord {
     /// The first event that has evidence. Every session from there on has a key in the log.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     signed_from: Option<u64>,
+    /// When the last recovery was completed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub recovered_at: Option<Timestamp>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -92,6 +95,7 @@ impl CustomerRecord {
                     None
                 };
             }
+            Fact::RecoveryCompleted { .. } => self.recovered_at = Some(self.customer.last_event_at()),
             Fact::Erased { .. } => (self.handle, self.signed_from) = (None, None),
             _ => {}
         }
@@ -107,6 +111,15 @@ impl Projection for CustomerRecord {
 
     fn last_event_at(&self) -> Timestamp {
         self.customer.last_event_at()
+    }
+
+    /// It lacks `recovered_at`. A recovery would have revoked the passkeys of the signup.
+    fn is_whole_in_format_1(&self) -> bool {
+        self.passkeys.iter().any(|key| key.number as usize <= MIN_PASSKEYS)
+    }
+
+    fn extra_lifetime(&self, session: Session) -> SignedDuration {
+        self.customer.extra_lifetime(session)
     }
 
     fn apply(&mut self, event: &Event, details: &Details) -> Option<HistoryRow> {
@@ -136,7 +149,10 @@ impl Projection for CustomerRecord {
             Fact::Registered { .. } => (supplied.handle.clone().map(Identity::Handle), None),
             Fact::PasskeyAdded { .. } => (name(), supplied.verifier.clone()),
             Fact::PasskeyRenamed { .. } => (name(), None),
-            Fact::CodesIssued { .. } | Fact::CodesRegenerated { .. } => (None, supplied.verifier.clone()),
+            Fact::CodesIssued { .. } | Fact::CodesRegenerated { .. } | Fact::ApprovalGranted { .. } => {
+                (None, supplied.verifier.clone())
+            }
+            Fact::ApprovalRequested { .. } => (supplied.approval.clone().map(Identity::Approval), None),
             _ => (None, None),
         };
         Details { identity, verifier, context: supplied.context.clone() }

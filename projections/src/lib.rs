@@ -6,6 +6,7 @@
 #![doc(hidden)]
 
 mod account;
+mod approval;
 mod customer;
 mod lifelines;
 mod listings;
@@ -14,7 +15,7 @@ mod staff;
 mod timeline;
 
 use cqrs_es::Aggregate;
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 use keyledger_aggregates::{
     CustomerId, Handle, Name, SessionId,
     customer::{Session, Status},
@@ -22,12 +23,13 @@ use keyledger_aggregates::{
 };
 use keyledger_proofs::{
     audit::Audited,
-    details::{Context, Details, Verifier},
+    details::{ApprovalContent, Context, Details, Verifier},
     signatures::Signer,
 };
 use serde::{Serialize, de::DeserializeOwned};
 
 pub use account::{Account, BackupCodes, OpenRecovery, Passkey};
+pub use approval::{ApprovalRecord, ApprovalStatus};
 pub use customer::CustomerRecord;
 pub use lifelines::{Lifeline, Lifelines};
 pub use listings::{CustomerSummary, RecordedRead, TimelineEntry};
@@ -42,6 +44,16 @@ pub trait Projection:
     fn aggregate(&self) -> &Self::Aggregate;
 
     fn last_event_at(&self) -> Timestamp;
+
+    /// Whether this state, read from a snapshot of format 1, is all that a replay would give.
+    fn is_whole_in_format_1(&self) -> bool {
+        true
+    }
+
+    /// How much longer than usual a session that has just been opened lasts.
+    fn extra_lifetime(&self, _: Session) -> SignedDuration {
+        SignedDuration::ZERO
+    }
 
     /// Folds in one event, and gives the row that it adds to a history, if any.
     fn apply(&mut self, event: &EventOf<Self>, details: &Details) -> Option<HistoryRow>;
@@ -61,6 +73,7 @@ pub type EventOf<P> = <<P as Projection>::Aggregate as Aggregate>::Event;
 pub struct Supplied {
     pub handle: Option<Handle>,
     pub name: Option<Name>,
+    pub approval: Option<ApprovalContent>,
     pub verifier: Option<Verifier>,
     pub context: Option<Context>,
 }

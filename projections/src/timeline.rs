@@ -1,4 +1,5 @@
-//! Events as plain sentences, for customers and support. They show no key, digest or address.
+//! Events as plain sentences, for customers and support. They show no key, digest or address, and
+//! nothing of what an approval is for.
 
 use keyledger_aggregates::{
     PasskeyFault, PasskeyId,
@@ -22,6 +23,7 @@ fn passkey_of(fact: &Fact) -> Option<PasskeyId> {
         Fact::PasskeyAdded { passkey, .. }
         | Fact::PasskeyRenamed { passkey }
         | Fact::PasskeyRevoked { passkey, .. }
+        | Fact::ApprovalGranted { passkey, .. }
         | Fact::SignedIn { passkey, .. } => Some(passkey),
         Fact::PasskeyRefused { passkey, .. } => passkey,
         _ => None,
@@ -40,6 +42,7 @@ pub(crate) fn entry(record: &CustomerRecord, event: &Event, before: Option<Strin
                 && record.customer.passkey(passkey).is_some_and(|key| !key.provisional)
         }
         Fact::SessionEnded { session } => signs_out(session),
+        Fact::ApprovalRequested { .. } => true,
         _ => false,
     };
     let summary = match event.fact {
@@ -60,7 +63,7 @@ pub(crate) fn entry(record: &CustomerRecord, event: &Event, before: Option<Strin
         Fact::PasskeyRevoked { reason, .. } => revoked(&key, reason),
         Fact::PasskeyRefused { cause, .. } => refused(&key, cause),
 
-        Fact::SignedIn { .. } => signed_in(record, event, &key),
+        Fact::SignedIn { passkey, .. } => signed_in(record, event.by, passkey, &key) + &habits(&event.fact),
         Fact::SessionEnded { session } if signs_out(session) => "Signed out".into(),
         Fact::SessionEnded { .. } => "Ended another session".into(),
         Fact::SessionsEnded => "The app ended every session, except those of a recovery".into(),
@@ -79,25 +82,41 @@ pub(crate) fn entry(record: &CustomerRecord, event: &Event, before: Option<Strin
         }
         Fact::CodeRefused { .. } => "Refused a wrong backup code".into(),
 
+        Fact::RecoveryHeld { until } => {
+            format!("The recovery can't be finished before {}", until.strftime("%F %T UTC"))
+        }
         Fact::RecoveryCompleted { .. } => {
             "Completed the recovery; the new passkeys replace all earlier ones".into()
         }
         Fact::RecoveryCancelled { reason } => cancelled(reason).into(),
+
+        Fact::ApprovalRequested { .. } => "The app asked for an approval".into(),
+        Fact::ApprovalGranted { .. } => {
+            format!("Approved a request with the passkey {key}{}", habits(&event.fact))
+        }
+        Fact::ApprovalDeclined { .. } => "Declined a request".into(),
         _ => event.fact.name().into(),
     };
     HistoryRow::Timeline { summary, routine }
 }
 
-fn signed_in(record: &CustomerRecord, event: &Event, key: &str) -> String {
-    let Fact::SignedIn { passkey, report, counter_stalled, flags_changed } = event.fact else {
-        return String::new();
-    };
-    let mut summary = match event.by {
+fn signed_in(record: &CustomerRecord, by: Actor, passkey: PasskeyId, key: &str) -> String {
+    match by {
         Actor::Session(_) => format!("Signed in again with the passkey {key}"),
         _ if record.customer.passkey(passkey).is_some_and(|key| key.provisional) => {
             format!("Went on with the recovery, using the passkey {key}")
         }
         _ => format!("Signed in with the passkey {key}"),
+    }
+}
+
+/// What was unusual about a passkey's signature.
+fn habits(fact: &Fact) -> String {
+    let mut summary = String::new();
+    let (Fact::SignedIn { report, counter_stalled, flags_changed, .. }
+    | Fact::ApprovalGranted { report, counter_stalled, flags_changed, .. }) = *fact
+    else {
+        return summary;
     };
     if flags_changed {
         summary += if report.backed_up { "; it is now synced" } else { "; it is not synced now" };

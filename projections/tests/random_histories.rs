@@ -2,15 +2,15 @@
 //! keep the policy's promises, as a much simpler model counts them.
 #![allow(clippy::unwrap_used)]
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use cqrs_es::Aggregate;
 use jiff::{SignedDuration, Timestamp};
 use keyledger_aggregates::{
-    AuthenticatorReport, Customer, CustomerId, PasskeyId, StaffId,
+    ApprovalId, AuthenticatorReport, Customer, CustomerId, Digest, PasskeyId, StaffId,
     customer::{
-        Action, Actor, Audit, CloseReason, CodeFault, CodeRef, Command, Event, Fact, NewPasskey, Scope,
-        Session,
+        APPROVAL_LIFETIME, Action, Actor, ApprovalRequest, Audit, CloseReason, CodeFault, CodeRef, Command,
+        Event, Fact, NewPasskey, Scope, Session,
     },
 };
 use keyledger_projections::{Account, CustomerRecord, Projection};
@@ -37,6 +37,10 @@ struct World {
     provisional: BTreeSet<PasskeyId>,
     batch: u32,
     spent: HashSet<(u32, u8)>,
+    approvals: Vec<ApprovalId>,
+    /// Each one that has no answer, with its reference and its expiry.
+    unanswered: BTreeMap<ApprovalId, (Digest, Timestamp)>,
+    held_until: Timestamp,
 }
 
 /// Mostly one of the newest, so that histories get somewhere.
@@ -58,16 +62,38 @@ impl World {
             index: (which % 10) as u8,
         });
         let sign_in = Action::SignIn { passkey, report: AuthenticatorReport::default() };
+        let (app, approval) = (Actor::App { token: StaffId::default() }, pick(&self.approvals, which / 2));
         match what {
             0..25 => (session, Action::AddPasskey { new: self.new_key(), started_at: self.now }),
             25..38 => (Actor::Visitor, sign_in),
             38..40 => (session, sign_in),
             40..42 => (session, Action::IssueCodes),
             42..52 => (session, Action::ConfirmCodes { code, accepted_statement: Some(1) }),
-            52..68 => (Actor::Visitor, Action::RedeemCode(code)),
+            52..62 => (Actor::Visitor, Action::RedeemCode(code)),
+            62..68 => (
+                Actor::Visitor,
+                Action::RedeemCodeWithHold { code, hold: SignedDuration::from_secs(who as i64 * 3) },
+            ),
             68..78 => (session, Action::CompleteRecovery),
             78..94 => (session, Action::RevokePasskey { passkey, lost: what % 2 == 0 }),
-            94..96 => (Actor::App { token: StaffId::default() }, Action::EndAllSessions),
+            94..96 => (app, Action::EndAllSessions),
+            100..112 => {
+                let (id, digest) = (ApprovalId(self.new_key().id.0), Digest([which as u8 % 15; 32]));
+                let expires_at = self.now + APPROVAL_LIFETIME;
+                (
+                    app,
+                    Action::RequestApproval(ApprovalRequest {
+                        id,
+                        reference_mac: digest,
+                        statement_hash: digest,
+                        expires_at,
+                    }),
+                )
+            }
+            112..122 => {
+                (session, Action::GrantApproval { approval, passkey, report: AuthenticatorReport::default() })
+            }
+            122.. => (session, Action::DeclineApproval(approval)),
             99 if who < 5 => (session, Action::Close(CloseReason::CustomerRequest)),
             _ => (Actor::Visitor, Action::RecordCodeRefusal(CodeFault::Wrong)),
         }
@@ -95,7 +121,21 @@ impl World {
     fn observe(&mut self, event: &Event) {
         self.sessions.retain(|session| Some(session.id) != event.ends());
         self.sessions.extend(event.opens(self.log.len() as u64 + 1));
+        self.unanswered.retain(|_, (_, expiry)| event.at < *expiry);
         match event.fact {
+            Fact::ApprovalRequested { approval, reference_mac, expires_at, .. } => {
+                assert!(
+                    self.unanswered.len() < 10
+                        && self.unanswered.values().all(|(other, _)| *other != reference_mac)
+                );
+                self.approvals.push(approval);
+                self.unanswered.insert(approval, (reference_mac, expires_at));
+            }
+            Fact::ApprovalGranted { approval, passkey, .. } => {
+                assert!(self.unanswered.remove(&approval).is_some() && self.live.contains(&passkey))
+            }
+            Fact::ApprovalDeclined { approval } => assert!(self.unanswered.remove(&approval).is_some()),
+            Fact::RecoveryHeld { until } => self.held_until = self.held_until.max(until),
             Fact::PasskeyAdded { passkey, provisional, .. } => {
                 self.keys.push(passkey);
                 if provisional { &mut self.provisional } else { &mut self.live }.insert(passkey);
@@ -103,8 +143,14 @@ impl World {
             Fact::PasskeyRevoked { passkey, .. } => {
                 assert!(self.live.remove(&passkey) || self.provisional.remove(&passkey))
             }
-            Fact::RecoveryCompleted { .. } => self.live.append(&mut self.provisional),
-            Fact::CodesIssued { batch } | Fact::CodesRegenerated { batch } => self.batch = batch,
+            Fact::RecoveryCompleted { .. } => {
+                assert!(event.at >= self.held_until);
+                self.live.append(&mut self.provisional);
+                self.unanswered.clear();
+            }
+            Fact::CodesIssued { batch } | Fact::CodesRegenerated { batch } => {
+                (self.batch, self.held_until) = (batch, Timestamp::MIN)
+            }
             Fact::CodeUsed { code } => {
                 assert_eq!(code.batch, self.batch);
                 assert!(self.spent.insert((code.batch, code.index)), "{code:?} was spent twice");
@@ -132,10 +178,10 @@ impl World {
 fn no_history_breaks_the_policy() {
     let config =
         Config { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
-    let steps = prop::collection::vec((0..100_u8, 0..50_usize, 0..50_usize, -20..60_i64), 1..200);
+    let steps = prop::collection::vec((0..125_u8, 0..50_usize, 0..50_usize, -20..60_i64), 1..250);
     let seen = std::cell::RefCell::new(BTreeSet::new());
     let outcome = TestRunner::new(config).run(&steps, |steps| {
-        let mut world = World::default();
+        let mut world = World { approvals: vec![ApprovalId::default()], ..World::default() };
         world.run(Actor::Visitor, Action::Register(world.new_key()));
         for step in steps {
             world.now += SignedDuration::from_secs(step.3);
@@ -147,7 +193,8 @@ fn no_history_breaks_the_policy() {
         Ok(())
     });
     outcome.unwrap();
-    for reached in ["activated", "restricted", "recovery.completed", "recovery.cancelled", "closed"] {
+    let kinds = "activated restricted recovery.held recovery.completed recovery.cancelled approval.granted approval.declined closed";
+    for reached in kinds.split(' ') {
         assert!(
             seen.borrow().contains(format!("customer.{reached}").as_str()),
             "no history reached {reached}"

@@ -6,11 +6,12 @@ use keyledger_aggregates::{Customer, Staff, customer, staff};
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    approval::Statement,
     checkpoint::Checkpoint,
-    details::{Evidence, Verifier},
+    details::{Evidence, Identity, Verifier},
     error::Damage,
     event::{Hash, StoredEvent},
-    parts::Parts,
+    parts::{Parts, unsalted},
     signatures::{Checks, Mark, SessionKeys, SignatureReport, StreamKeys},
 };
 
@@ -30,6 +31,8 @@ pub struct Link<'a> {
     pub position: Option<u64>,
     pub previous: &'a Hash,
     pub committed: &'a Parts,
+    /// The salted part, which a watcher is not given.
+    pub identity: Option<&'a str>,
     pub verifier: Option<&'a Verifier>,
     pub evidence: Option<&'a Evidence>,
     /// Whether details that it committed to are gone.
@@ -64,6 +67,9 @@ impl StreamAudit {
     ) -> Result<(), Damage> {
         let Self::Customer(policy, keys) = self else { return Err(link.stored.damage(OTHER_KIND)) };
         policy.check(event).map_err(|violation| broken(link.stored, violation.sequence, &violation))?;
+        if let customer::Fact::ApprovalRequested { .. } = event.fact {
+            check_statement(link, event).map_err(|cause| link.stored.damage(cause))?;
+        }
         checks.map_or(Ok(()), |checks| keys.follow(link, event, sessions, checks))
     }
 
@@ -128,6 +134,16 @@ impl Audited for Staff {
         _: &mut Checks,
     ) -> Result<(), Damage> {
         audit.staff(link, event).map(drop)
+    }
+}
+
+fn check_statement(link: &Link, event: &customer::Event) -> Result<(), &'static str> {
+    match link.identity.map(unsalted) {
+        Some(Some(Identity::Approval(content))) => {
+            Statement::check(&content.statement, &link.stored.stream, event)
+        }
+        None if link.committed.identity.is_some() => Ok(()),
+        _ => Err("it asks for an approval, and has no statement"),
     }
 }
 

@@ -39,6 +39,12 @@ impl Chain {
             .doing("write metadata")
     }
 
+    /// Where `event` says that it stands, for reading a stream from the middle.
+    pub fn before(event: &StoredEvent) -> Result<Self, Damage> {
+        let mut chain = Self { sequence: event.sequence, head: event.hash() };
+        chain.retrace(event).map(|_| chain)
+    }
+
     /// Checks that `event` is the last one followed, steps back over it, and gives its commitments.
     pub fn retrace(&mut self, event: &StoredEvent) -> Result<Parts, Damage> {
         let changed =

@@ -16,6 +16,14 @@ pub struct Details {
 pub enum Identity {
     Handle(Handle),
     Name(Name),
+    Approval(ApprovalContent),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ApprovalContent {
+    /// The very text whose hash is signed.
+    pub statement: String,
+    pub return_to: Option<String>,
 }
 
 /// What a passkey, a code or a token is checked against.
@@ -75,7 +83,7 @@ pub struct Evidence {
     /// Of a recovery session from before the mark, which no earlier event names.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub signer_key: Option<String>,
-    /// A sign-in has this, and its assertion.
+    /// A sign-in has this and its assertion. A granted approval has only the assertion.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub nonce: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

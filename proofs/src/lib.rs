@@ -9,14 +9,16 @@
 //! | `audit` | Whether the rules could have produced a history |
 //! | `signatures/` | Whether the customer's own keys signed each way into the account |
 //! | `webauthn/` | Checking a passkey's assertion |
+//! | `approval` | What a passkey signs to approve an action, and checking the receipt |
 //! | `log_page` | The leaves that a watcher is given |
 //! | `export/` | An export's lines, and checking them. Start at `export::check_file` |
-//! | `verify` | The command, for both `keyledger verify FILE` and `keyledger-verify` |
+//! | `verify/` | The command, for both `keyledger verify FILE` and `keyledger-verify` |
 //! | `error`, `encoding`, `text_file`, `terminal`, `progress` | Errors, input and output |
 //!
 //! These items serve those two programs, and are not a stable interface.
 #![doc(hidden)]
 
+pub mod approval;
 pub mod audit;
 pub mod chain;
 pub mod checkpoint;

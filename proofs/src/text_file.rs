@@ -8,7 +8,6 @@ use std::{
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-const MAX_SMALL_FILE: u64 = 64 * 1024;
 const MAX_LINE: usize = 64 * 1024;
 
 pub struct Lines<'a> {
@@ -78,14 +77,19 @@ fn decode_text(mut source: impl Read) -> io::Result<impl Read> {
     Ok(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(whole))
 }
 
+/// A whole file of at most so many KiB.
+pub fn read_text(path: &Path, max_kib: u64) -> io::Result<String> {
+    let mut text = Vec::new();
+    decode_text(File::open(path)?)?.take(max_kib * 1024 + 1).read_to_end(&mut text)?;
+    if text.len() as u64 > max_kib * 1024 {
+        return Err(io::Error::other(format!("it is larger than {max_kib} KiB")));
+    }
+    Ok(String::from_utf8_lossy(&text).into_owned())
+}
+
 /// The trimmed lines of a secret, key or checkpoint file, less the blank ones.
 pub fn read_small_file(path: &Path) -> io::Result<Vec<String>> {
-    let mut text = Vec::new();
-    decode_text(File::open(path)?)?.take(MAX_SMALL_FILE + 1).read_to_end(&mut text)?;
-    if text.len() as u64 > MAX_SMALL_FILE {
-        return Err(io::Error::other("it is larger than 64 KiB"));
-    }
-    Ok(String::from_utf8_lossy(&text)
+    Ok(read_text(path, 64)?
         .split(['\r', '\n'])
         .map(str::trim)
         .filter(|line| !line.is_empty())

@@ -96,6 +96,8 @@ fn describe(account: &Account) -> Vec<(&'static str, String)> {
             .iter()
             .map(|open| ("Recovery", format!("open since {}", moment::show(open.opened_at)))),
     );
+    let held = account.recovery.iter().filter_map(|open| open.completes_at);
+    lines.extend(held.map(|until| ("Held until", moment::show(until))));
     lines.extend(account.missing.iter().map(|item| ("Missing", name(item))));
     lines.extend(account.warnings.iter().map(|item| ("Warning", name(item))));
     lines

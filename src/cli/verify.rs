@@ -6,13 +6,18 @@ use clap::Args;
 use keyledger_proofs::{note::PublicKeys, progress::Progress, verify, webauthn::origin};
 
 use super::with_ledger;
-use crate::{error::Result, service::operator::Operator, settings::Storage};
+use crate::{
+    error::{Error, Result},
+    service::operator::Operator,
+    settings::Storage,
+};
 
 const EXAMPLES: &str = "\
 Examples:
   keyledger verify
   keyledger verify --since last-month.checkpoint
-  keyledger verify ada.jsonl --key keyledger.pub";
+  keyledger verify ada.jsonl --key keyledger.pub
+  keyledger verify ada.jsonl --key keyledger.pub --receipt receipt.json";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -23,6 +28,9 @@ pub struct Verify {
     /// What `keyledger public-key` printed, or a file that holds it
     #[arg(long, requires = "file")]
     key: Option<String>,
+    /// Check an approval's receipt, and not the database. With an export, also that its key is the customer's passkey
+    #[arg(long, value_name = "FILE")]
+    receipt: Option<PathBuf>,
     /// Also prove that the log extends this earlier checkpoint. It can be repeated
     #[arg(long, value_name = "CHECKPOINT_FILE")]
     since: Vec<PathBuf>,
@@ -33,9 +41,12 @@ pub struct Verify {
 
 impl Verify {
     pub async fn run(self, storage: &Storage) -> Result<()> {
-        match self.file.as_deref().zip(self.key.as_deref()) {
-            Some((file, key)) => Ok(verify::file(file, key, &self.since, &self.origin)?),
-            None => with_ledger(storage, async |operator| self.database(operator).await).await,
+        match (self.file.as_deref().zip(self.key.as_deref()), self.receipt.as_deref()) {
+            (None, None) => with_ledger(storage, async |operator| self.database(operator).await).await,
+            (None, Some(_)) if !self.since.is_empty() => {
+                Err(Error::invalid("--since", "needs an export beside --receipt"))
+            }
+            (export, receipt) => Ok(verify::files(export, receipt, &self.since, &self.origin)?),
         }
     }
 

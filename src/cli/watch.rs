@@ -16,7 +16,8 @@ use crate::{
 
 const TOKEN: &str = "KEYLEDGER_TOKEN";
 const EXAMPLES: &str = "\
-It needs a `compliance` API token in KEYLEDGER_TOKEN, and no database or secret. Each alarm is a line of JSON on stdout.
+It needs a `compliance` API token in KEYLEDGER_TOKEN, and no database or secret. Each alarm is a line of JSON on stdout,
+and so is each granted approval that it has verified.
 
 Examples:
   keyledger watch https://login.example.com --key keyledger.pub --state watcher.db
@@ -40,8 +41,8 @@ pub struct Watch {
     #[arg(long, value_delimiter = ',', value_parser = origin::normalised)]
     origin: Vec<String>,
     /// Raise an alarm if a recovery is completed sooner than this after its code was spent
-    #[arg(long, value_name = "TIME", value_parser = duration)]
-    recovery_hold: Option<SignedDuration>,
+    #[arg(long, value_name = "TIME", default_value = "off", value_parser = settings::hold)]
+    recovery_hold: SignedDuration,
     /// How far an event's date may be from when it appeared, by this machine's clock
     #[arg(long, value_name = "TIME", default_value = "5m", value_parser = duration)]
     clock_tolerance: SignedDuration,
@@ -64,7 +65,7 @@ impl Watch {
         let terms = Terms {
             keys: verify::keys(&self.key)?,
             origins: self.origin,
-            recovery_hold: self.recovery_hold.unwrap_or_default(),
+            recovery_hold: self.recovery_hold,
             clock_tolerance: self.clock_tolerance,
             max_silence: self.max_silence.unsigned_abs(),
         };

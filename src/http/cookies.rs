@@ -1,6 +1,7 @@
 //! How tokens travel: in a cookie, or in `Authorization`.
 
 use axum::http::{HeaderMap, HeaderName, header};
+use jiff::SignedDuration;
 
 use crate::{
     keys::token::{Token, TokenKind},
@@ -21,7 +22,6 @@ pub struct Cookie {
     kind: TokenKind,
     name: String,
     attributes: String,
-    seconds: i64,
 }
 
 impl Cookies {
@@ -36,12 +36,7 @@ impl Cookies {
             };
             let domain = domain.map(|domain| format!("; Domain={domain}")).unwrap_or_default();
             let attributes = format!("Path=/; HttpOnly; SameSite=Lax{secure}{domain}");
-            Cookie {
-                kind,
-                name: format!("{prefix}{name}"),
-                attributes,
-                seconds: service.lifetimes.absolute.as_secs(),
-            }
+            Cookie { kind, name: format!("{prefix}{name}"), attributes }
         };
         Self {
             customer: cookie(TokenKind::Session, "keyledger_session", domain),
@@ -59,8 +54,8 @@ impl Cookies {
 }
 
 impl Cookie {
-    pub fn set(&self, token: &Token) -> SetCookie {
-        self.header(&token.expose(), self.seconds)
+    pub fn set(&self, token: &Token, lifetime: SignedDuration) -> SetCookie {
+        self.header(&token.expose(), lifetime.as_secs())
     }
 
     pub fn clear(&self) -> SetCookie {

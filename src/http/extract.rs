@@ -4,14 +4,14 @@ use std::{str::FromStr, time::Duration};
 
 use axum::{
     extract::{FromRequest, FromRequestParts, Path, Query, Request},
-    http::request::Parts,
+    http::{HeaderMap, request::Parts},
 };
 use futures_util::StreamExt;
 use hyper::body::Body as _;
 use keyledger_aggregates::{Handle, InvalidText, Name};
 use serde::de::DeserializeOwned;
 
-use super::{App, cookies::bearer};
+use super::{App, Site, cookies::bearer};
 use crate::{
     error::{Error, Result},
     keys::token::{Token, TokenKind},
@@ -31,6 +31,8 @@ pub struct Params<T>(pub T);
 
 /// The id in a route's path. One that is malformed names nothing.
 pub struct Id<T>(pub T);
+
+pub struct Ids<A, B>(pub A, pub B);
 
 impl<T: DeserializeOwned> FromRequest<App> for Body<T> {
     type Rejection = Error;
@@ -92,7 +94,27 @@ impl<T: FromStr> FromRequestParts<App> for Id<T> {
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
         let id = Path::<String>::from_request_parts(parts, app).await.ok().and_then(|text| text.parse().ok());
-        id.map(Self).ok_or_else(|| Error::NotFound("nothing has that id".into()))
+        id.map(Self).ok_or_else(no_such_id)
+    }
+}
+
+impl<A: FromStr, B: FromStr> FromRequestParts<App> for Ids<A, B> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let Path((a, b)) =
+            Path::<(String, String)>::from_request_parts(parts, app).await.map_err(|_| no_such_id())?;
+        a.parse().ok().zip(b.parse().ok()).map(|(a, b)| Self(a, b)).ok_or_else(no_such_id)
+    }
+}
+
+fn no_such_id() -> Error {
+    Error::NotFound("nothing has that id".into())
+}
+
+impl Site {
+    pub(super) async fn full_session(&self, headers: &HeaderMap) -> Result<Caller> {
+        self.service.authenticate_full(&self.cookies.session_tokens(headers)).await
     }
 }
 

@@ -4,8 +4,8 @@ use axum::{
     http::header,
     response::{IntoResponse, Response},
 };
-use jiff::Timestamp;
-use keyledger_projections::{Passkey, TimelineEntry};
+use jiff::{SignedDuration, Timestamp};
+use keyledger_projections::{OpenRecovery, Passkey, TimelineEntry};
 use maud::{DOCTYPE, Markup, html};
 
 use super::{Site, problem::Problem};
@@ -77,6 +77,37 @@ pub fn action(name: &str, content: Markup) -> Markup {
 
 pub fn time(at: Timestamp) -> Markup {
     html! { time datetime=(at.strftime("%FT%TZ")) { (moment::show(at)) } }
+}
+
+/// For a deadline. A customer's page shows it to the second, with the name of their time zone.
+pub fn exact_time(at: Timestamp) -> Markup {
+    html! { time data-exact datetime=(at.strftime("%FT%TZ")) { (moment::show(at)) } }
+}
+
+/// In its two largest units, such as "23 hours and 59 minutes".
+pub fn duration(duration: SignedDuration) -> String {
+    let seconds = duration.as_secs().max(1) as usize;
+    let days = if seconds < 2 * 86400 { 0 } else { seconds / 86400 };
+    let units = [
+        (days, "day"),
+        (seconds / 3600 - days * 24, "hour"),
+        (seconds / 60 % 60, "minute"),
+        (seconds % 60, "second"),
+    ];
+    let largest = units.into_iter().skip_while(|(number, _)| *number == 0).take(2);
+    largest
+        .filter(|(number, _)| *number > 0)
+        .map(|(number, unit)| count(number, unit))
+        .collect::<Vec<_>>()
+        .join(" and ")
+}
+
+/// While a recovery is held: until when, and how long that is.
+pub fn hold(recovery: &OpenRecovery, now: Timestamp) -> Option<(Timestamp, String)> {
+    recovery
+        .completes_at
+        .filter(|until| now < *until)
+        .map(|until| (until, duration(until.duration_since(now))))
 }
 
 pub fn count(number: usize, thing: &str) -> String {

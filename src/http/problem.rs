@@ -9,7 +9,10 @@ use keyledger_aggregates::{customer::Refusal, staff};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::error::{Conflict, Error};
+use crate::{
+    error::{Conflict, Error},
+    typed::moment,
+};
 
 #[derive(Clone, Serialize, ToSchema)]
 pub struct Problem {
@@ -43,6 +46,10 @@ pub enum Code {
     MinPasskeys,
     MaxPasskeys,
     PasskeyInUse,
+    RecoveryHeld,
+    ReferenceInUse,
+    MaxApprovals,
+    ApprovalEnded,
     TooLarge,
     PasskeyRejected,
     CodeMismatch,
@@ -64,7 +71,11 @@ impl Code {
             | Self::PasskeyExists
             | Self::MinPasskeys
             | Self::MaxPasskeys
-            | Self::PasskeyInUse => StatusCode::CONFLICT,
+            | Self::PasskeyInUse
+            | Self::RecoveryHeld
+            | Self::ReferenceInUse
+            | Self::MaxApprovals
+            | Self::ApprovalEnded => StatusCode::CONFLICT,
             Self::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             Self::PasskeyRejected | Self::CodeMismatch | Self::AcceptanceRequired => {
                 StatusCode::UNPROCESSABLE_ENTITY
@@ -78,7 +89,7 @@ impl Code {
 const SIGN_IN: &str =
     "You are not signed in: the session or token is missing, has ended or is the wrong kind. Sign in again.";
 const BAD_PASSKEY: &str =
-    "That passkey can't sign in. Try another one, or recover the account with a backup code.";
+    "That passkey was not accepted. Try another one, or recover the account with a backup code.";
 const ENROLLED: &str = "That passkey is enrolled already. Use another device or password manager.";
 
 impl Problem {
@@ -168,6 +179,26 @@ fn refused(refusal: Refusal) -> Problem {
             Code::AcceptanceRequired,
             "Accept that there is no way back in without a passkey or a backup code.",
         ),
+        Refusal::RecoveryHeld(until) => {
+            let detail = format!(
+                "The recovery can't be finished before {}. Nobody can shorten the wait.",
+                moment::show(until)
+            );
+            return Problem::new(Code::RecoveryHeld, detail);
+        }
+        Refusal::ReferencePending(id) => {
+            return Problem::new(
+                Code::ReferenceInUse,
+                format!("The approval {id} is pending under that reference, with other content."),
+            );
+        }
+        Refusal::MaxApprovals => (
+            Code::MaxApprovals,
+            "An account has at most 10 pending approvals. Wait until one is answered or expires.",
+        ),
+        Refusal::ApprovalEnded => (Code::ApprovalEnded, "This request was already answered, or has expired."),
+        // Only a clock that jumped while it was being committed does this.
+        Refusal::ImpossibleApproval => return Error::Conflict(Conflict::Race).into(),
         Refusal::NotEntitled => (Code::Forbidden, "This session can't do that."),
         Refusal::NoAccount | Refusal::NoSuchPasskey | Refusal::NoSuchSession => {
             return Problem::new(Code::NotFound, sentence(&refusal));

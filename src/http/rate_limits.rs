@@ -41,7 +41,10 @@ impl Limits {
     pub fn check(&self, route: &str, source: IpAddr) -> Result<()> {
         let limiter = match route {
             // A host app makes these calls for all its customers, from one address.
-            "/v1/session/token" | "/v1/signup/tickets" | "/v1/customers/{id}/sessions" => return Ok(()),
+            "/v1/session/token"
+            | "/v1/signup/tickets"
+            | "/v1/customers/{id}/sessions"
+            | "/v1/customers/{id}/approvals" => return Ok(()),
             "/v1/recovery" => &self.recovery,
             "/v1/backup-codes" | "/v1/backup-codes/confirm" => &self.codes,
             _ => &self.other,

@@ -12,14 +12,16 @@ pub struct ReturnTo(pub Option<Url>);
 impl ReturnTo {
     pub fn read(query: Option<&str>, origins: &Origins) -> Self {
         let query = query.unwrap_or_default();
-        let given = match query.strip_prefix("return_to=") {
-            // nginx can't escape an address, so a bare one runs to the end of the query.
-            Some(bare) if bare.starts_with("http://") || bare.starts_with("https://") => Some(bare.into()),
-            _ => form_urlencoded::parse(query.as_bytes())
-                .find(|(name, _)| name == "return_to")
-                .map(|(_, value)| value),
-        };
+        let escaped = || form_urlencoded::parse(query.as_bytes()).find(|(name, _)| name == "return_to");
+        let given = Self::bare(query).map(Into::into).or_else(|| escaped().map(|(_, value)| value));
         Self::check(&given.unwrap_or_default(), origins)
+    }
+
+    /// nginx can't escape an address, so a bare one runs to the end of the query.
+    pub fn bare(query: &str) -> Option<&str> {
+        query
+            .strip_prefix("return_to=")
+            .filter(|bare| bare.starts_with("http://") || bare.starts_with("https://"))
     }
 
     pub fn check(given: &str, origins: &Origins) -> Self {

@@ -151,6 +151,13 @@ impl KeyRing {
         self.current(purpose).mac(parts)
     }
 
+    /// Tells whether two texts are the same without showing them. It is by the first key, so a rotation
+    /// does not change it.
+    pub fn fingerprint(&self, purpose: Purpose, parts: &[&[u8]]) -> [u8; 32] {
+        let first = self.earlier[purpose as usize].first().unwrap_or(self.current(purpose));
+        first.hmac(parts).finalize().into_bytes().into()
+    }
+
     /// By the current key alone: a retired one may have leaked.
     pub fn verify(&self, purpose: Purpose, parts: &[&[u8]], mac: &str) -> bool {
         self.current(purpose).verify(parts, mac)

@@ -1,7 +1,7 @@
 //! A ceremony under way. It lasts 5 minutes, and is spent in the commit that it leads to.
 
 use jiff::{SignedDuration, Timestamp};
-use keyledger_aggregates::{CustomerId, Handle, SessionId, StaffId};
+use keyledger_aggregates::{CustomerId, Digest, Handle, SessionId, StaffId};
 use keyledger_proofs::signatures::challenge;
 use serde::{Deserialize, Serialize};
 
@@ -36,10 +36,16 @@ struct NewSession {
 #[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Subject {
-    Signup { customer: CustomerId, handle: Handle, ticket: Option<Nonce> },
+    Signup {
+        customer: CustomerId,
+        handle: Handle,
+        ticket: Option<Nonce>,
+    },
     SignIn,
     StepUp(CustomerId, SessionId),
     Enroll(CustomerId, SessionId),
+    /// With the hash of the statement, which names the customer and the approval.
+    Approve(Digest),
     StaffEnroll(StaffId),
     StaffSignIn,
 }
@@ -77,9 +83,11 @@ impl Ceremony {
     }
 
     pub fn challenge(&self) -> [u8; 32] {
-        self.session
-            .as_ref()
-            .map_or(self.nonce.bytes, |session| challenge(&self.nonce.bytes, &session.public_key))
+        match (&self.subject, &self.session) {
+            (Subject::Approve(statement_hash), _) => statement_hash.0,
+            (_, Some(session)) => challenge(&self.nonce.bytes, &session.public_key),
+            (_, None) => self.nonce.bytes,
+        }
     }
 
     pub fn resume(keys: &KeyRing, text: &str, now: Timestamp) -> Result<Self> {

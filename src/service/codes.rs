@@ -72,7 +72,15 @@ impl Service {
         let grant = self.grant();
         let mut change = Change { grant: Some(grant.clone()), ..Change::from(source.clone()) };
         change.keys.code = key;
-        match self.open(&stream, Actor::Visitor, Action::RedeemCode(code), change).await {
+        match self
+            .open(
+                &stream,
+                Actor::Visitor,
+                Action::RedeemCodeWithHold { code, hold: self.recovery_hold },
+                change,
+            )
+            .await
+        {
             Err(unknown @ Error::Database(_)) => {
                 tokio::time::timeout(LOOK_FOR_COMMIT, self.await_recovery(stream.id, grant.secret))
                     .await
@@ -93,7 +101,7 @@ impl Service {
                 && let token = (Token { kind: TokenKind::Session, stream, session, secret: secret.clone() })
                 && let Ok(caller) = self.authenticate(std::slice::from_ref(&token)).await
             {
-                return Opened { token, scope: caller.scope, account: caller.stream.account() };
+                return self.opened(token, caller.scope, &caller.stream, caller.session);
             }
             tokio::time::sleep(Duration::from_millis(200)).await;
         }

@@ -5,12 +5,14 @@
 //! | File | Holds |
 //! |---|---|
 //! | `enrollment`, `signin`, `codes`, `sessions` | What customers do: passkeys, signing in, backup codes and recovery, sessions |
+//! | `approvals/` | The host app asks, and a customer approves one action with a passkey |
 //! | `refusals` | Recording refused passkeys and codes |
 //! | `host_app` | What the host app does: signup tickets, JWTs, ending sessions |
 //! | `readers`, `console` | What API tokens and staff read, and how staff sign in |
 //! | `replay`, `log`, `export/` | Reading the log itself: replays, checkpoints, the feed and exports |
 //! | `operator/` | What the command line does |
 
+mod approvals;
 mod codes;
 mod console;
 mod enrollment;
@@ -26,13 +28,14 @@ mod signin;
 
 use std::sync::Arc;
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 use keyledger_aggregates::customer::{Action, Actor, Command, Lifetimes};
 use keyledger_projections::{Account, CustomerRecord, Supplied};
 use keyledger_proofs::{details::Context, encoding::base64url};
 use tokio::sync::Semaphore;
 
 pub use self::{
+    approvals::{Approval, Asked},
     console::{AuditView, Member},
     readers::{Page, Reader, cursor},
     sessions::{Caller, Opened, SessionSummary},
@@ -49,6 +52,8 @@ use crate::{
 pub struct Service {
     pub party: RelyingParty,
     pub lifetimes: Lifetimes,
+    /// For the recoveries that this node opens.
+    pub recovery_hold: SignedDuration,
     pub jwts: Jwts,
     pub tickets_required: bool,
     store: Arc<Store>,
@@ -76,6 +81,7 @@ impl Service {
         let service = Self {
             party: RelyingParty::new(settings.product_name.as_str(), origins.clone()),
             lifetimes: Lifetimes { absolute: settings.session_lifetime, idle: settings.session_idle },
+            recovery_hold: settings.recovery_hold,
             jwts: Jwts::new(&store.keys, &origins.home, settings.jwt_audience.as_deref())?,
             tickets_required: settings.signup == Signup::Ticket,
             store,

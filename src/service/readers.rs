@@ -93,12 +93,13 @@ impl Service {
         what: Power,
     ) -> Result<Stream<CustomerRecord>> {
         reader.require(what)?;
-        let stream = self.store.load(customer.0).await?;
-        if !stream.exists() {
-            return Err(no_customer(customer));
-        }
+        let stream = self.existing(customer).await?;
         let command = Command { at: self.store.now(), action: Action::Read { customer, what } };
         self.store.execute(&reader.stream, command, &Change::default()).await.map(|_| stream)
+    }
+
+    pub(super) async fn existing(&self, customer: CustomerId) -> Result<Stream<CustomerRecord>> {
+        Some(self.store.load(customer.0).await?).filter(Stream::exists).ok_or_else(|| no_customer(customer))
     }
 
     /// By id, or by how the handle begins. With no text, everyone.

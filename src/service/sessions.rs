@@ -35,6 +35,7 @@ pub struct Opened {
     pub token: Token,
     pub scope: Scope,
     pub account: Account,
+    pub lifetime: SignedDuration,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -168,11 +169,18 @@ impl Service {
         let committed =
             self.store.execute(stream, Command { at: change.dated(grant.now), by, action }, &change).await?;
         let (session, token) = committed.token(TokenKind::Session, grant)?;
-        Ok(Opened {
-            token,
-            scope: committed.stream.record.customer.scope(session)?,
-            account: committed.stream.account(),
-        })
+        Ok(self.opened(token, committed.stream.record.customer.scope(session)?, &committed.stream, session))
+    }
+
+    pub(super) fn opened(
+        &self,
+        token: Token,
+        scope: Scope,
+        stream: &Stream<CustomerRecord>,
+        session: Session,
+    ) -> Opened {
+        let lifetime = self.lifetimes.absolute + stream.record.customer.extra_lifetime(session);
+        Opened { token, scope, account: stream.account(), lifetime }
     }
 
     pub(super) fn grant(&self) -> Grant {

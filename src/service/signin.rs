@@ -1,11 +1,11 @@
 //! Signing in with a passkey, afresh or as a step-up.
 
 use keyledger_aggregates::{
-    PasskeyFault, PasskeyId,
+    AuthenticatorReport, PasskeyFault, PasskeyId,
     customer::{Action, Actor, Refusal},
 };
 use keyledger_projections::CustomerRecord;
-use keyledger_proofs::details::Context;
+use keyledger_proofs::details::{Context, Credential};
 
 use super::{Answered, Caller, Opened, Service, counted};
 use crate::{
@@ -68,26 +68,49 @@ impl Service {
         answer: &SignIn,
         source: Context,
     ) -> Result<Opened> {
-        let refuse = |passkey: Option<PasskeyId>, cause| {
-            self.refusals.passkey(Some(stream.id), passkey, cause, source.clone())
+        let (passkey, report, _) = self.verify_assertion(stream, ceremony, answer, &source)?;
+        let mut change = Change::answering(ceremony, source.clone());
+        change.grant = Some(Grant { secret: ceremony.session_secret(&self.store.keys)?, ..self.grant() });
+        (change.keys.nonce, change.keys.assertion) =
+            (Some(ceremony.nonce.bytes), Some(answer.assertion.clone()));
+        let (by, change) = match replacing {
+            Some(caller) => (Actor::Session(caller.session), change.by(caller)),
+            None => (Actor::Visitor, change),
         };
+        let opened = self.open(stream, by, Action::SignIn { passkey, report }, change).await;
+        opened.map_err(|error| self.noting_refusal(error, stream, passkey, source))
+    }
+
+    /// Gives the passkey that signed, and what it reported. A refusal is recorded.
+    pub(super) fn verify_assertion<'a>(
+        &self,
+        stream: &'a Stream<CustomerRecord>,
+        ceremony: &Ceremony,
+        answer: &SignIn,
+        source: &Context,
+    ) -> Result<(PasskeyId, AuthenticatorReport, &'a Credential)> {
+        let refuse = |passkey, cause| self.refusals.passkey(Some(stream.id), passkey, cause, source.clone());
         let (passkey, credential) = stream
             .record
             .find_credential(&answer.credential_id)
             .ok_or_else(|| refuse(None, PasskeyFault::Unknown))?;
         let verified = self.party.verify_sign_in(ceremony, answer, (stream.id, credential));
-        let report = verified.map_err(|cause| refuse(Some(passkey), cause))?;
+        Ok((passkey, verified.map_err(|cause| refuse(Some(passkey), cause))?, credential))
+    }
 
-        let mut change = Change::answering(ceremony, source.clone());
-        change.grant = Some(Grant { secret: ceremony.session_secret(&self.store.keys)?, ..self.grant() });
-        change.keys.assertion = Some((ceremony.nonce.bytes, answer.assertion.clone()));
-        let (by, change) = match replacing {
-            Some(caller) => (Actor::Session(caller.session), change.by(caller)),
-            None => (Actor::Visitor, change),
-        };
-        match self.open(stream, by, Action::SignIn { passkey, report }, change).await {
-            Err(Error::Refused(Refusal::Passkey(cause))) => Err(refuse(Some(passkey), cause)),
-            outcome => outcome,
+    /// Records it, if the rules refused the passkey.
+    pub(super) fn noting_refusal(
+        &self,
+        error: Error,
+        stream: &Stream<CustomerRecord>,
+        passkey: PasskeyId,
+        source: Context,
+    ) -> Error {
+        match error {
+            Error::Refused(Refusal::Passkey(cause)) => {
+                self.refusals.passkey(Some(stream.id), Some(passkey), cause, source)
+            }
+            other => other,
         }
     }
 }

@@ -9,7 +9,7 @@ const ZEROS: [u32; 15] = [
 const LOOK_ALIKES: [&str; 2] = ["АВЕЅІЈКМНОРСТУХЗΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABESIJKMHOPCTYX3ABEZHIKMNOPTYX"];
 
 /// Contact lists and chat apps put these around what is copied from them.
-pub(super) fn is_direction_mark(c: char) -> bool {
+pub fn is_direction_mark(c: char) -> bool {
     matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 

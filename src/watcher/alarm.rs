@@ -1,8 +1,8 @@
-//! An alarm is one line of JSON on stdout, and a count in the metrics.
+//! An alarm is one line of JSON on stdout, and a count in the metrics. So is a verified grant.
 
 use std::io::{self, Write};
 
-use keyledger_proofs::error::Damage;
+use keyledger_proofs::{error::Damage, signatures::Grant};
 use serde_json::json;
 
 use crate::error::{Doing, Result};
@@ -13,6 +13,8 @@ pub enum Kind {
     Forgery,
     Exception,
     Erased,
+    /// A grant that can't be vouched for, after an earlier alarm.
+    Withheld,
     Misdated,
     RecoveryHold,
     Rollback,
@@ -27,10 +29,11 @@ pub struct Alarm {
 }
 
 impl Kind {
-    pub const NAMES: [&str; 9] = [
+    pub const NAMES: [&str; 10] = [
         "forgery",
         "exception",
         "erased",
+        "withheld",
         "misdated",
         "recovery_hold",
         "rollback",
@@ -63,4 +66,9 @@ impl Alarm {
         metrics::counter!("keyledger_watcher_alarms_total", "alarm" => name).increment(1);
         writeln!(io::stdout(), "{line}").doing("write an alarm")
     }
+}
+
+pub fn announce(grant: &Grant) -> Result<()> {
+    metrics::counter!("keyledger_watcher_grants_total").increment(1);
+    writeln!(io::stdout(), "{}", json!(grant)).doing("write a grant")
 }

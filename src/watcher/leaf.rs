@@ -73,6 +73,10 @@ impl Leaf {
         matches!(&self.event, Event::Customer(event) if Signer::of(event).is_some())
     }
 
+    pub fn changes_ways_in(&self) -> bool {
+        matches!(&self.event, Event::Customer(event) if matches!(Signer::of(event), Some(Signer::Code(_) | Signer::Session(_))))
+    }
+
     pub fn alarm(&self, kind: Kind, cause: impl ToString) -> Alarm {
         Alarm::about(kind, &self.stored.damage(cause))
     }

@@ -6,7 +6,7 @@
 //! | `client`, `leaf` | Fetching pages of `GET /v1/log`, and reading a leaf |
 //! | `tree` | Rebuilding the Merkle tree, to catch a rollback or a fork |
 //! | `streams`, `sessions` | Auditing each leaf against its stream's kept state |
-//! | `alarm` | What is printed |
+//! | `alarm` | What is printed: alarms, and verified grants |
 
 mod alarm;
 mod client;
@@ -21,7 +21,11 @@ use std::{
 };
 
 use jiff::{SignedDuration, Timestamp};
-use keyledger_proofs::{checkpoint::Checkpoint, note::PublicKeys, signatures::Checks};
+use keyledger_proofs::{
+    checkpoint::Checkpoint,
+    note::PublicKeys,
+    signatures::{Checks, Listed},
+};
 use tokio_util::sync::CancellationToken;
 
 use self::{
@@ -155,11 +159,13 @@ impl Watcher {
         let window =
             next.caught_up_at.map(|since| Window::new(since, Timestamp::now(), self.terms.clock_tolerance));
         let mut checks = Checks::new(&next.log, next.mark.clone(), &self.terms.origins);
+        checks.listed = Listed::All;
         let mut streams = Streams::load(&self.file, &leaves).await?;
         let alarms = streams.audit(&leaves, is_caught_up, &mut checks, window, self.terms.recovery_hold);
         next.mark = checks.report.mark;
         // Before the commit, so that a kill repeats an alarm and never loses one.
         alarms.iter().try_for_each(|alarm| self.raise(alarm))?;
+        checks.report.grants.iter().try_for_each(alarm::announce)?;
         if is_caught_up && next.mark.is_none() {
             return Ok(Step::Stuck(Alarm::general(
                 Kind::Forgery,

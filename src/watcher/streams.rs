@@ -10,7 +10,7 @@ use keyledger_proofs::{
     chain::Chain,
     error::Damage,
     parts::{Parts, unsalted},
-    signatures::{Checks, StreamKeys},
+    signatures::{Checks, Grant, StreamKeys},
 };
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +34,8 @@ struct State {
     recovery_opened_at: Option<Timestamp>,
     /// The first event that failed. Nothing that follows it can be vouched for.
     failed_at: Option<u64>,
+    /// The first change to the ways in that was well signed, and raised an alarm by its timing.
+    doubted_at: Option<u64>,
 }
 
 pub struct Streams {
@@ -73,21 +75,42 @@ impl Streams {
             // A command's events are sealed side by side.
             let ends_command =
                 leaves.get(n + 1).map_or(is_last_page, |next| next.stored.stream != leaf.stored.stream);
+            let earlier = alarms.len();
             alarms.extend(window.and_then(|window| window.check(leaf)));
             alarms.extend(self.follow(leaf, ends_command, checks, hold).err());
+            // Only as it happens: the past may be from before there was a hold.
+            if alarms.len() > earlier && window.is_some() && leaf.changes_ways_in() {
+                let state = self.states.get_mut(&leaf.stored.stream);
+                state
+                    .into_iter()
+                    .for_each(|state| state.doubted_at = state.doubted_at.or(Some(leaf.stored.sequence)));
+            }
         }
         for failure in checks.run() {
             if let Some((state, sequence)) =
                 failure.place().and_then(|(_, id, sequence)| Some((self.states.get_mut(id)?, sequence)))
             {
-                state.failed_at.get_or_insert(sequence);
+                state.failed_at = Some(state.failed_at.map_or(sequence, |other| other.min(sequence)));
             }
             alarms.push(Alarm::about(Kind::Forgery, &failure));
         }
         alarms.extend(
             checks.report.exceptions.iter().map(|exception| Alarm::about(Kind::Exception, exception)),
         );
+        checks.report.grants.retain(|grant| self.objection(grant).map(|alarm| alarms.push(alarm)).is_none());
         alarms
+    }
+
+    /// A grant's own signatures may be good, and its passkey a forger's.
+    fn objection(&self, Grant { customer_id, sequence, .. }: &Grant) -> Option<Alarm> {
+        let state = self.states.get(customer_id)?;
+        let first = [state.failed_at, state.doubted_at]
+            .into_iter()
+            .flatten()
+            .min()
+            .filter(|first| first <= sequence)?;
+        let cause = format!("the approval can't be vouched for, after the alarm at sequence {first}");
+        Some(Alarm::about(Kind::Withheld, &Damage::at("customer", customer_id, *sequence, cause)))
     }
 
     fn follow(
@@ -104,6 +127,7 @@ impl Streams {
             audit: begun,
             recovery_opened_at: None,
             failed_at: None,
+            doubted_at: None,
         });
         let outcome = match state.failed_at {
             Some(first) if leaf.is_signed() && !leaf.is_erased => Err(leaf.alarm(
@@ -168,6 +192,7 @@ impl State {
             position: Some(leaf.position),
             previous: &previous,
             committed: &committed,
+            identity: None,
             verifier: verifier.as_ref(),
             evidence: leaf.evidence.as_ref(),
             is_erased: leaf.is_erased,

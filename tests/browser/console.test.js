@@ -43,7 +43,7 @@ test("support finds an account, sees how it can be opened, and can change nothin
   assert.match(shown, /Completed the recovery.*Used a backup code/);
   assert.doesNotMatch(shown, /Signed in with|<form|<button|127\.0\.0\.1/);
   assert.ok(recovered.account.passkeys.every((passkey) => !shown.includes(passkey.credential_id)));
-  await desk.press("Show routine sign-ins", "link");
+  await desk.press("Show routine events", "link");
   await desk.sees("Signed in with the passkey");
   for (const path of [audit, audit.replace("audit", "export")]) assert.equal((await desk.open(path)).status(), 403);
 

@@ -14,9 +14,9 @@ export const keychain = () => device({ transport: "internal", defaultBackupEligi
 export class Person {
   faults = [];
 
-  static async arrive(t, origin) {
+  static async arrive(t, origin, options) {
     const person = new Person();
-    const context = await browser.newContext({ baseURL: origin, permissions: ["clipboard-read", "clipboard-write"] });
+    const context = await browser.newContext({ baseURL: origin, permissions: ["clipboard-read", "clipboard-write"], ...options });
     person.page = await context.newPage();
     person.cdp = await context.newCDPSession(person.page);
     await person.cdp.send("WebAuthn.enable");
@@ -104,6 +104,27 @@ export class Person {
     await this.type("A name for it", name);
     await this.use(next);
     await Promise.all([this.page.waitForEvent("load"), this.press(button)]);
+  }
+
+  async signIn(held, from = "/signin") {
+    // A device that is there when the page loads answers autofill by itself.
+    await this.use(device());
+    await this.open(from);
+    await this.tabTo("button", "Sign in with a passkey");
+    await this.use(held);
+    await this.press("Sign in with a passkey");
+  }
+
+  /** As far as the second new passkey. */
+  async recover(handle, code) {
+    const devices = [device(), keychain()];
+    await this.open("/recover");
+    await this.type("Email or user name", handle);
+    await this.type("Backup code", code);
+    await this.press("Use this code");
+    await this.addPasskey(devices[0], "New key", "Make a new passkey");
+    await this.addPasskey(devices[1], "New phone", "Add a second passkey");
+    return devices;
   }
 
   async signUp(handle) {

@@ -4,18 +4,19 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 
 /** The event that each kind of change must leave, exactly once. */
-const EVENT = {
+const ACCOUNT = {
   signUp: /\.registered$/, signIn: /\.signed_in$/, add: /\.passkey\.added$/, revoke: /\.passkey\.revoked$/,
   regenerate: /\.(issued|regenerated)$/, confirm: /\.confirmed$/, redeem: /\.backup_code\.used$/, complete: /\.recovery\.completed$/,
 };
-export const KINDS = Object.keys(EVENT);
+const EVENT = { ...ACCOUNT, ask: /\.approval\.requested$/, grant: /\.approval\.granted$/, decline: /\.approval\.declined$/ };
+export const KINDS = Object.keys(EVENT), KINDS_OF_FORMAT_1 = Object.keys(ACCOUNT);
 
 async function eventsByRequest(ledger) {
   const file = join(ledger.folder, "log.jsonl"), events = new Map();
   await ledger.cli("export", "--out", file);
   for await (const line of createInterface({ input: createReadStream(file) })) {
     const { entry } = JSON.parse(line), id = entry?.context?.value.user_agent;
-    if (id) events.set(id, [...(events.get(id) ?? []), entry.event.event_type]);
+    if (id) events.set(id, [...(events.get(id) ?? []), entry.event.payload]);
   }
   return events;
 }
@@ -36,7 +37,7 @@ export async function check(ledger, { history, checkpoints }) {
     for (const key of op.revoked ?? op.voided ?? []) endedAt.set(key, Math.min(op.answered, endedAt.get(key) ?? Infinity));
   }
   for (const op of history) {
-    const applied = (events.get(op.id) ?? []).filter((type) => EVENT[op.kind].test(type)).length;
+    const own = (events.get(op.id) ?? []).filter(({ type }) => EVENT[op.kind].test(type)), applied = own.length;
     const report = (broken, words) => broken && violations.push(`${op.id} (${op.kind}, ${op.status}): ${words}`);
     report(op.status < 300 && applied === 0, "acknowledged, but not in the log");
     report(op.status >= 400 && op.status < 500 && applied > 0, "refused, but in the log");
@@ -44,9 +45,10 @@ export async function check(ledger, { history, checkpoints }) {
     report(applied > 1, "applied twice");
     if (!(op.status < 300 || applied > 0)) continue;
 
-    const once = op.code ?? op.ceremony;
-    report(once && used.has(once), `its ${op.code ? "code" : "ceremony"} worked twice`);
-    used.add(once);
+    const once = ["code", "ceremony", "approval"].find((name) => op[name]);
+    report(once && used.has(op[once]), `its ${once} worked twice`);
+    used.add(op[once]);
+    report(Date.parse(own[0]?.at) < op.heldUntil, "it was completed during its hold");
     report(op.sent > endedAt.get(op.credential ?? op.code), "it worked after its revocation was acknowledged");
   }
   return violations;

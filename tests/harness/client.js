@@ -60,6 +60,14 @@ export class Client {
     return this.call("POST /v1/recovery", null, { handle, code, bearer: true });
   }
 
+  async ask(appToken, customer, body) {
+    return is(201, await this.call(`POST /v1/customers/${customer}/approvals`, appToken, body));
+  }
+
+  async approve(token, id, passkey) {
+    return this.call(`POST /v1/approvals/${id}`, token, passkey.get(await this.options(`approvals/${id}`, token)));
+  }
+
   async pending(handle = `${randomBytes(6).toString("hex")}@example.com`) {
     const passkeys = [this.passkey()], { token, account } = is(201, await this.signUp({ handle }, passkeys[0]));
     return { id: account.id, handle, token, passkeys };

@@ -22,12 +22,16 @@ export class Ledger {
     if (store === "postgres") this.settings.DATABASE_URL ??= createDatabase();
   }
 
-  /** The nodes start at the same moment, and the client takes them in turn. */
-  static async start(store, settings, count = 1, binary = BINARY) {
-    const ledger = new Ledger(store, settings), ports = await Promise.all(Array.from({ length: count }, freePort));
+  /**
+   * The nodes start at the same moment, and the client takes them in turn.
+   * @param {number | number[]} nodes How many, or their ports.
+   */
+  static async start(store, settings, nodes = 1, binary = BINARY) {
+    const ledger = new Ledger(store, settings);
+    const ports = Array.isArray(nodes) ? nodes : await Promise.all(Array.from({ length: nodes }, freePort));
     ledger.origin = (ledger.settings.ORIGIN ??= `http://localhost:${ports[0]}`).split(",")[0];
     let turn = 0;
-    ledger.client = new Client(ledger.origin, () => ports[turn++ % count]);
+    ledger.client = new Client(ledger.origin, () => ports[turn++ % ports.length]);
     ledger.nodes = ports.map((port) => new Node(ledger, port, binary));
     await Promise.all(ledger.nodes.map((node) => node.start()));
     return ledger;

@@ -23,9 +23,17 @@ export class Watcher {
     this.process = background(BINARY, this.args, this.options);
   }
 
+  #lines() {
+    return (this.#earlier + this.process.log).split("\n").filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
+  }
+
   /** Every one so far. */
   alarms() {
-    return (this.#earlier + this.process.log).split("\n").filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
+    return this.#lines().filter((line) => line.alarm);
+  }
+
+  grants() {
+    return this.#lines().filter((line) => !line.alarm);
   }
 
   /** Catches up with all that is committed, and gives every alarm. */

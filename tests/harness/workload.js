@@ -1,4 +1,4 @@
-// Concurrent clients that sign up, sign in, revoke, regenerate and recover, and record every answer.
+// Concurrent clients that sign up, sign in, revoke, regenerate, recover and approve, and record every answer.
 // They share accounts, and try spent codes, used ceremonies and revoked passkeys on purpose.
 import { setTimeout as sleep } from "node:timers/promises";
 import { request } from "./client.js";
@@ -18,8 +18,9 @@ export class Workload {
   #clock = 0;
   #running = true;
 
-  constructor(client, { seed, clients = 8 }) {
-    this.client = client;
+  /** Without an `app` token it asks for no approvals. */
+  constructor(client, { seed, clients = 8, app }) {
+    Object.assign(this, { client, app });
     this.finished = Promise.all([this.#witness(), ...Array.from({ length: clients }, (_, n) => this.#work(seeded(seed + n * 7919)))]);
   }
 
@@ -46,6 +47,7 @@ export class Workload {
       try {
         if (!account || roll < 0.02) await this.#signUp();
         else if (roll < 0.1) await this.#recover(account, pick(account.codes), random() < 0.4);
+        else if (roll < 0.2 && this.app) await this.#approve(account, pick, random());
         else if (roll < 0.7) await this.#signIn(account, pick(account.passkeys), random() < 0.2);
         else await this.#manage(account, await this.#signIn(account, pick(account.passkeys)), roll, pick);
       } catch (error) {
@@ -59,20 +61,21 @@ export class Workload {
   async #send(route, token, body, op) {
     const headers = op && { "user-agent": (op.id = `op-${this.history.push(op)}`) };
     const sent = ++this.#clock, reply = await request(this.client.port(), route, { token, body, headers }).catch(() => null);
-    if (op) Object.assign(op, { sent, answered: ++this.#clock, status: reply?.status });
+    if (op) Object.assign(op, { sent, answered: ++this.#clock, status: reply?.status, problem: reply?.body?.code });
     if (reply?.status < 300) return reply.body;
     throw new Unanswered(reply?.status < 500);
   }
 
-  async #twice(attempt) {
-    const outcomes = await Promise.allSettled([attempt(), attempt()]);
+  async #twice(attempt, rival = attempt) {
+    const outcomes = await Promise.allSettled([attempt(), rival()]);
     return (outcomes.find((outcome) => outcome.status === "fulfilled") ?? { value: Promise.reject(outcomes[0].reason) }).value;
   }
 
   async #signUp() {
     const passkey = this.client.passkey(), account = { handle: passkey.id.slice(0, 12), passkeys: [passkey], codes: [] };
     const body = passkey.create(await this.#send("POST /v1/signup/options", null, { handle: account.handle }));
-    const { token } = await this.#send("POST /v1/signup", null, body, { kind: "signUp", ceremony: body.ceremony });
+    const { token, account: { id } } = await this.#send("POST /v1/signup", null, body, { kind: "signUp", ceremony: body.ceremony });
+    account.id = id;
     await this.#add(account, token);
     const codes = await this.#regenerate(account, token);
     await this.#send("POST /v1/backup-codes/confirm", token, { code: codes[0], accept_no_recovery: true }, { kind: "confirm" });
@@ -83,6 +86,17 @@ export class Workload {
     const body = passkey.get(await this.#send("POST /v1/signin/options"));
     const attempt = () => this.#send("POST /v1/signin", null, body, { kind: "signIn", ceremony: body.ceremony, credential: passkey.id });
     return replayed ? this.#twice(attempt) : attempt();
+  }
+
+  /** The grant races a decline, or itself. */
+  async #approve(account, pick, roll) {
+    const { token } = await this.#signIn(account, pick(account.passkeys)), passkey = pick(account.passkeys);
+    const asked = { reference: `payment ${this.#clock}`, title: "Pay", fields: [{ label: "Amount", value: `${roll}` }] };
+    const { id } = await this.#send(`POST /v1/customers/${account.id}/approvals`, this.app, asked, { kind: "ask" });
+    const route = `POST /v1/approvals/${id}`, body = passkey.get(await this.#send(`${route}/options`, token));
+    const grant = () => this.#send(route, token, body, { kind: "grant", approval: id, credential: passkey.id });
+    const decline = () => this.#send(`${route}/decline`, token, {}, { kind: "decline", approval: id });
+    await this.#twice(...(roll < 0.5 ? [grant, decline] : roll < 0.7 ? [decline, grant] : [grant]));
   }
 
   async #manage(account, opened, roll, pick) {
@@ -110,9 +124,10 @@ export class Workload {
     const { token } = await this.#twice(attempt);
     if (!complete) return;
     await this.#add(account, token);
-    const { passkeys } = await this.#add(account, token);
+    const { passkeys, recovery } = await this.#add(account, token), heldUntil = Date.parse(recovery.completes_at);
     const revoked = passkeys.filter((passkey) => !passkey.provisional).map((passkey) => passkey.credential_id);
-    await this.#send("POST /v1/recovery/complete", token, { bearer: true }, { kind: "complete", revoked });
+    const finish = () => this.#send("POST /v1/recovery/complete", token, { bearer: true }, { kind: "complete", revoked, heldUntil });
+    await finish().catch((error) => (heldUntil > Date.now() ? sleep(heldUntil - Date.now() + 1).then(finish) : Promise.reject(error)));
   }
 }
 

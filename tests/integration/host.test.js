@@ -1,46 +1,28 @@
 // Stock software around keyledger: nginx and Caddy with the example app, and a JWT library.
 import assert from "node:assert/strict";
-import { randomBytes } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { after, test } from "node:test";
 import { createRemoteJWKSet, jwtVerify } from "jose";
 import { is, request } from "../harness/client.js";
-import { Ledger } from "../harness/ledger.js";
-import { background, freePort, scratch, until } from "../harness/processes.js";
+import { freePort, until } from "../harness/processes.js";
+import { PROXIES, Shop } from "../harness/shop.js";
 
-const [shop, front, metrics] = [await freePort(), await freePort(), await freePort()];
-const secret = `whsec_${randomBytes(32).toString("base64")}`;
-const ledger = await Ledger.start("sqlite", {
-  WEBHOOK_URL: `http://127.0.0.1:${shop}/webhooks`, WEBHOOK_SECRET: secret, JWT_AUDIENCE: "shop",
-  ORIGIN: `http://localhost:${front}`, METRICS_LISTEN: `127.0.0.1:${metrics}`, LOG_FORMAT: "json", LOG_LEVEL: "debug",
-});
-const { client, nodes: [node] } = ledger;
-const app = background(process.execPath, ["examples/shop/app.js"], { env: { PORT: shop, KEYLEDGER_WEBHOOK_SECRET: secret } });
-after(() => Promise.all([ledger.stop(), app.stop()]));
-await until("the shop is up", () => request(shop, "GET /"));
+const metrics = await freePort();
+const settings = { JWT_AUDIENCE: "shop", METRICS_LISTEN: `127.0.0.1:${metrics}`, LOG_FORMAT: "json", LOG_LEVEL: "debug" };
+const shop = await Shop.start("sqlite", settings), { ledger, front, secret } = shop, { client, nodes: [node] } = ledger;
+after(() => shop.stop());
 
 const ada = await client.active("ada.lovelace@example.com"), pending = await client.pending();
 const recovery = is(200, await client.recover(ada.handle, ada.codes[0]));
 
-const PROXIES = {
-  "nginx.conf": (folder) => ["nginx", ["-p", folder, "-c", "nginx.conf", "-e", "stderr"]],
-  "Caddyfile": () => ["caddy", ["run"]],
-};
-
-for (const [file, command] of Object.entries(PROXIES)) {
+for (const file of Object.keys(PROXIES)) {
   test(`the example behind its ${file} admits a full session, and nobody else`, async (t) => {
-    const folder = scratch(), ports = { 3000: shop, 8000: front, 8080: node.port };
-    const config = readFileSync(`examples/shop/${file}`, "utf8").replace(/\b(3000|8000|8080)\b/g, (port) => ports[port]);
-    writeFileSync(join(folder, file), config);
-    const proxy = background(...command(folder), { cwd: folder, env: { PATH: process.env.PATH, HOME: folder }, lastSignal: "SIGTERM" });
-    t.after(() => proxy.stop());
+    await shop.proxy(t, file);
     const visit = (token, method = "GET", accept = "text/html") => request(front, `${method} /cart?a=1&b=2`, {
       headers: { "host": `localhost:${front}`, accept, "cookie": `keyledger_session=${token}`, "keyledger-customer-id": pending.id },
     });
 
     const page = await until("the webhooks have arrived", () => visit(ada.token).then(({ text }) => text.includes("code") && text));
-    assert.match(page, new RegExp(`^Hello, customer ${ada.id}.\n(A passkey was added.*\n){2}One of your backup codes was used.\n$`));
+    assert.match(page, new RegExp(`Hello, customer ${ada.id}.*\n(<p>A passkey was added.*\n){2}<p>One of your backup codes was used.`));
     for (const method of ["POST", "DELETE", "OPTIONS", "GET"]) {
       is(200, await visit(ada.token, method));
       assert.equal(is(401, await visit("", method, method === "GET" ? "*/*" : "text/html")).code, "unauthenticated");

@@ -12,14 +12,17 @@ import { verifyExport } from "../harness/verifier/index.js";
 import { Watcher } from "../harness/watcher.js";
 import { seeded, Workload } from "../harness/workload.js";
 
-function begin(t, ledger, seed) {
-  const workload = new Workload(ledger.client, { seed });
+const HELD = { RECOVERY_HOLD: "1s" };
+
+function begin(t, ledger, seed, app) {
+  const workload = new Workload(ledger.client, { seed, app });
   t.after(() => workload.stop().then(() => ledger.stop()));
   return workload;
 }
 
 async function survive(t, ledger, alsoBreak = () => {}) {
-  const workload = begin(t, ledger, 1), random = seeded(2), watcher = await Watcher.start(ledger);
+  const workload = begin(t, ledger, 1, await ledger.token("app")), random = seeded(2);
+  const watcher = await Watcher.start(ledger, "--recovery-hold", HELD.RECOVERY_HOLD);
   t.after(() => watcher.process.stop());
   await until("accounts are in play", () => workload.acknowledged("confirm") > 2);
   for (let kills = 0; kills < 8; kills++) {
@@ -35,14 +38,19 @@ async function survive(t, ledger, alsoBreak = () => {}) {
   await workload.stop();
   assert.deepEqual(await check(ledger, workload), []);
   assert.ok(workload.history.some((op) => !op.status), "no request was cut off");
+  assert.ok(workload.history.some((op) => op.problem === "recovery_held"), "no recovery was tried early");
   assert.deepEqual(await watcher.finish(), []);
+  const printed = new Set(watcher.grants().map((grant) => grant.approval_id));
+  for (const { kind, approval } of workload.history.filter((op) => op.approval && op.status === 200)) {
+    assert.equal(printed.has(approval), kind === "grant");
+  }
   verifyExport(await ledger.cli("export", "--signatures", "--out", "-"), await ledger.cli("public-key"), { origins: [ledger.origin] });
 }
 
-test("one node on SQLite is killed again and again", async (t) => survive(t, await Ledger.start("sqlite")));
+test("one node on SQLite is killed again and again", async (t) => survive(t, await Ledger.start("sqlite", HELD)));
 
 test("three nodes on PostgreSQL are killed, and their connections cut", async (t) => {
-  const proxy = await startProxy(createDatabase()), ledger = await Ledger.start("postgres", { DATABASE_URL: proxy.url }, 3);
+  const proxy = await startProxy(createDatabase()), ledger = await Ledger.start("postgres", { DATABASE_URL: proxy.url, ...HELD }, 3);
   await survive(t, ledger, proxy.cut).finally(proxy.close);
 });
 

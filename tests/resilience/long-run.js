@@ -7,9 +7,10 @@ import { createDatabase, startPostgres, until } from "../harness/processes.js";
 import { seeded, Workload } from "../harness/workload.js";
 
 const KILLS = 200, FAILOVERS = 10, random = seeded(6);
+const start = (store, settings, nodes) => Ledger.start(store, { RECOVERY_HOLD: "1s", ...settings }, nodes);
 
 async function under(name, ledger, faults) {
-  const workload = new Workload(ledger.client, { seed: 7 });
+  const workload = new Workload(ledger.client, { seed: 7, app: await ledger.token("app") });
   const resumes = (before = workload.acknowledged()) => until("writes resume", () => workload.acknowledged() > before + 20, 180);
   await until("accounts are in play", () => workload.acknowledged("confirm") > 2);
   await faults(resumes);
@@ -34,12 +35,12 @@ async function killNodes({ nodes }) {
 
 const runs = {
   async sqlite() {
-    const ledger = await Ledger.start("sqlite");
+    const ledger = await start("sqlite");
     await under(`SQLite, ${KILLS} kills`, ledger, () => killNodes(ledger));
   },
 
   async postgres() {
-    const cluster = await startPostgres(), ledger = await Ledger.start("postgres", { DATABASE_URL: createDatabase(cluster.url) }, 3);
+    const cluster = await startPostgres(), ledger = await start("postgres", { DATABASE_URL: createDatabase(cluster.url) }, 3);
     await under(`PostgreSQL, ${KILLS} kills and a crash`, ledger, async () => {
       await killNodes(ledger);
       killPostgres(cluster.data);
@@ -48,7 +49,7 @@ const runs = {
   },
 
   async failover() {
-    const cluster = await startPatroni(), ledger = await Ledger.start("postgres", { DATABASE_URL: createDatabase(cluster.url) }, 3);
+    const cluster = await startPatroni(), ledger = await start("postgres", { DATABASE_URL: createDatabase(cluster.url) }, 3);
     const outages = [];
     await under(`Patroni, ${FAILOVERS} failovers`, ledger, async (resumes) => {
       while (outages.length < FAILOVERS) {

@@ -1,7 +1,7 @@
 // Upgrades a ledger of format 1 under load, while a node of that release goes on running. Run it with scripts/upgrade-run.
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
-import { check, KINDS } from "../harness/checker.js";
+import { check, KINDS_OF_FORMAT_1 } from "../harness/checker.js";
 import { is, request } from "../harness/client.js";
 import { BINARY, Ledger, STORES } from "../harness/ledger.js";
 import { createDatabase, startPostgres, until } from "../harness/processes.js";
@@ -14,7 +14,7 @@ for (const store of STORES) {
   const settings = store === "postgres" ? { DATABASE_URL: createDatabase(cluster.url) } : {};
   const ledger = await Ledger.start(store, settings, 2, process.argv[2]), [older, upgraded] = ledger.nodes;
   const ada = await ledger.client.active(), workload = new Workload(ledger.client, { seed: 8 });
-  await until("every kind of change has been made", () => KINDS.every((kind) => workload.acknowledged(kind) > 0), 180);
+  await until("every kind of change has been made", () => KINDS_OF_FORMAT_1.every((kind) => workload.acknowledged(kind) > 0), 180);
 
   await upgraded.stop();
   upgraded.binary = BINARY;

@@ -36,6 +36,12 @@ const MAY_NOT_ADMIT: &[&str] = &[
     "GET /v1/customers/{id}/timeline",
     "GET /v1/customers/{id}/replay",
     "GET /v1/customers/{id}/export",
+    "POST /v1/customers/{id}/approvals",
+    "GET /v1/customers/{id}/approvals/{approval}",
+    "POST /v1/approvals/{approval}/options",
+    "POST /v1/approvals/{approval}",
+    "POST /v1/approvals/{approval}/decline",
+    "GET /approve/{id}",
     "GET /v1/events",
     "GET /v1/checkpoint",
     "GET /v1/log",
@@ -112,7 +118,8 @@ async fn no_api_token_gets_into_an_account_by_any_route() {
     let body = json!({ "handle": "ada", "customer_id": ada.id, "bearer": true, "reauth": true });
     for token in ["app", "support", "compliance"].map(|role| app.api_token(role)) {
         for route in MAY_ADMIT.iter().chain(MAY_NOT_ADMIT) {
-            let reply = app.send(&route.replace("{id}", &ada.id), &token, &body).await;
+            let reply =
+                app.send(&route.replace("{id}", &ada.id).replace("{approval}", &ada.id), &token, &body).await;
             let handed_over = format!("{:?} {}", reply.headers, reply.text);
             assert!(!handed_over.contains("kls_"), "{route}: {handed_over}");
             assert!(reply.status >= 400 || !MAY_ADMIT.contains(route), "{route}");

@@ -9,6 +9,7 @@ use crate::harness::{App, Backend, Customer, Device, device::b64, text};
 on_both_stores!(
     no_way_in_passes_without_its_own_evidence,
     no_old_or_borrowed_key_helps,
+    no_approval_passes_without_the_passkey_and_the_session,
     the_mark_cannot_be_doubled_or_dropped,
     an_erasure_hides_the_evidence_but_not_that_it_is_gone,
 );
@@ -223,6 +224,51 @@ async fn no_old_or_borrowed_key_helps(backend: Backend) {
             .any(|alarm| alarm.contains(&format!("{}, sequence 7: {cause}", old_kind.id)))
     );
     all_are_caught(&app, &victims).await;
+}
+
+async fn no_approval_passes_without_the_passkey_and_the_session(backend: Backend) {
+    let app = App::start(backend).await;
+    let (forger, shop, mut victims) = (app.insider().await, app.api_token("app"), vec![]);
+    for (trick, cause) in [
+        ("no evidence", "it grants an approval, and has no readable evidence"),
+        ("the passkey without the session", BAD_SIGNATURE),
+        ("an earlier approval's assertion", "its passkey did not sign the approval's statement"),
+        ("the forger's passkey", "its passkey did not sign the approval's statement"),
+        ("the forger's key in the receipt", "the key for its receipt is not its passkey's"),
+        ("a request with no statement", "it asks for an approval, and has no statement"),
+    ] {
+        let (victim, own) = (app.active(trick).await, app.device());
+        app.approve(&victim.token, &app.ask(&shop, &victim, "1").await, &victim.devices[0]).await.is(200);
+        let (id, mut grant, mut evidence) = (
+            app.ask(&shop, &victim, "2").await,
+            app.payload(&victim.id, 8).await,
+            app.evidence(&victim.id, 8).await,
+        );
+        (grant["approval"], grant["statement_hash"]) =
+            (id.as_str().into(), app.payload(&victim.id, 9).await["statement_hash"].take());
+        if trick != "an earlier approval's assertion" {
+            let device = if trick == "the forger's passkey" { &own } else { &victim.devices[0] };
+            let response = &app.sign_approval(&victim.token, &id, device).await["credential"]["response"];
+            (evidence["client_data"], evidence["signature"]) =
+                (response["clientDataJSON"].clone(), response["signature"].clone());
+        }
+        let key =
+            credential(if trick == "the forger's key in the receipt" { &own } else { &victim.devices[0] });
+        let session = if cause == BAD_SIGNATURE { own_key() } else { key_of(&victim.token) };
+        if trick == "a request with no statement" {
+            app.forge(&forger, &victim.id, app.payload(&victim.id, 7).await, None).await;
+        } else {
+            let evidence = |message: Message| {
+                evidence["event_signature"] = session.sign(&message).into();
+                (trick != "no evidence").then_some(evidence)
+            };
+            app.forge_signed(&forger, &victim.id, grant, key, evidence).await;
+        }
+        victims.push((victim, cause));
+    }
+    all_are_caught(&app, &victims).await;
+    let (_, grants) = app.watcher().alarms_and_grants(&app, &[]);
+    assert_eq!(grants.iter().map(|grant| &grant["sequence"]).collect::<Vec<_>>(), [8; 6]);
 }
 
 /// Whatever stands before the mark needs no signature, so a later mark would excuse a forgery.

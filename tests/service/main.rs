@@ -22,6 +22,7 @@ macro_rules! on_both_stores {
 }
 
 mod admission;
+mod approvals;
 mod bad_input;
 mod command_line;
 mod devices;
@@ -32,6 +33,7 @@ mod fixtures;
 mod forger;
 mod forward_auth;
 mod harness;
+mod hold;
 mod host_app;
 mod intruder;
 mod layers;
@@ -40,6 +42,7 @@ mod policy;
 mod races;
 mod readers;
 mod rebuilding;
+mod receipts;
 mod sessions;
 mod signed_history;
 mod stock_reader;

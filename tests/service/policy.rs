@@ -36,7 +36,8 @@ async fn an_account_goes_live_only_through_the_whole_gate(backend: Backend) {
     app.call("DELETE /v1/session", &ada.token).await.is(204);
     ada.token = app.sign_in(&ada.devices[0]).await.token();
     app.add_device(&mut ada).await;
-    assert_eq!(app.session(&ada.token).await.is(200), json!({ "customer_id": ada.id, "handle": "ada" }));
+    let session = app.session(&ada.token).await.is(200);
+    assert_eq!((&session["customer_id"], &session["handle"]), (&json!(ada.id), &json!("ada")));
     assert_eq!(
         app.account(&ada.token).await["backup_codes"],
         json!({ "remaining": 10, "confirmed": true, "signed": true })

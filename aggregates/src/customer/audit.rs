@@ -5,10 +5,12 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Action, Actor, Command, Customer, Event, Fact, MAX_PASSKEYS, NewPasskey, Refusal, RevokeReason, Session,
+    Action, Actor, ApprovalRequest, Command, Customer, Event, Fact, MAX_PASSKEYS, NewPasskey, Refusal,
+    RevokeReason, Session, recovery::held,
 };
 use crate::SessionId;
 
@@ -33,6 +35,9 @@ pub struct Violation {
 
 impl Audit {
     pub fn check(&mut self, event: &Event) -> Result<(), Violation> {
+        if let Fact::RecoveryHeld { until } = event.fact {
+            self.expect_hold(until);
+        }
         if !self.owed.is_empty() {
             return self.settle(event);
         }
@@ -59,6 +64,21 @@ impl Audit {
             }
             None if self.held.is_empty() => Ok(()),
             None => Err(self.uncaused()),
+        }
+    }
+
+    /// The code before it was judged as if there were no hold, since only now does that show.
+    fn expect_hold(&mut self, until: Timestamp) {
+        let Customer { sequence, last_event_at: at, recovery, .. } = self.customer;
+        if !self.held.is_empty() || recovery.is_none_or(|open| open.session.0 != sequence) {
+            return;
+        }
+        let earlier = match self.owed.front() {
+            Some(&Event { fact: Fact::RecoveryHeld { until }, .. }) => self.owed.pop_front().map(|_| until),
+            _ => None,
+        };
+        if let Some(fact) = held(at, until.duration_since(at), earlier) {
+            self.owed.push_front(Event { at, by: Actor::Visitor, fact });
         }
     }
 
@@ -137,12 +157,20 @@ fn claimed_action(event: &Event) -> Option<Action> {
         Fact::CodeUsed { code } => Action::RedeemCode(Some(code)),
         Fact::CodeRefused { cause } => Action::RecordCodeRefusal(cause),
         Fact::RecoveryCompleted { .. } => Action::CompleteRecovery,
+        Fact::ApprovalRequested { approval: id, reference_mac, statement_hash, expires_at } => {
+            Action::RequestApproval(ApprovalRequest { id, reference_mac, statement_hash, expires_at })
+        }
+        Fact::ApprovalGranted { approval, passkey, report, .. } => {
+            Action::GrantApproval { approval, passkey, report }
+        }
+        Fact::ApprovalDeclined { approval } => Action::DeclineApproval(approval),
         Fact::Closed { reason } => Action::Close(reason),
         Fact::Erased { reason } => Action::Erase(reason),
         Fact::Registered { .. }
         | Fact::Activated
         | Fact::Restricted
         | Fact::PasskeyRevoked { .. }
+        | Fact::RecoveryHeld { .. }
         | Fact::RecoveryCancelled { .. } => return None,
     })
 }

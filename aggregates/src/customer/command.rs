@@ -1,11 +1,11 @@
 //! What can be asked of an account.
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{CloseReason, CodeFault, Session};
-use crate::{AuthenticatorReport, PasskeyFault, PasskeyId, SessionId, StaffId};
+use super::{ApprovalRequest, CloseReason, CodeFault, Session};
+use crate::{ApprovalId, AuthenticatorReport, PasskeyFault, PasskeyId, SessionId, StaffId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Command {
@@ -59,7 +59,20 @@ pub enum Action {
         accepted_statement: Option<u32>,
     },
     RedeemCode(Option<CodeRef>),
+    /// The recovery that it opens can't be completed until `hold` has passed.
+    RedeemCodeWithHold {
+        code: Option<CodeRef>,
+        hold: SignedDuration,
+    },
     CompleteRecovery,
+    RequestApproval(ApprovalRequest),
+    /// The passkey has signed the request's statement.
+    GrantApproval {
+        approval: ApprovalId,
+        passkey: PasskeyId,
+        report: AuthenticatorReport,
+    },
+    DeclineApproval(ApprovalId),
     EndSession(SessionId),
     EndAllSessions,
     RecordPasskeyRefusal {

@@ -1,7 +1,7 @@
 //! Who may ask for what, and which rule answers.
 
 use cqrs_es::{Aggregate, event_sink::EventSink};
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
 use super::{
     Action, Actor, CloseReason, Command, Customer, Event, Fact, REFUSAL_WINDOW, REFUSALS_PER_WINDOW, Refusal,
@@ -34,7 +34,8 @@ impl Customer {
             (Operator, &Action::Erase(reason)) => self.erase(reason),
 
             (Visitor, &Action::SignIn { passkey, report }) => self.sign_in(passkey, report),
-            (Visitor, &Action::RedeemCode(code)) => self.redeem(code),
+            (Visitor, &Action::RedeemCode(code)) => self.redeem(at, code, SignedDuration::ZERO),
+            (Visitor, &Action::RedeemCodeWithHold { code, hold }) => self.redeem(at, code, hold),
             _ if self.status == Status::Closed => Err(Refusal::Closed),
 
             (Visitor, &Action::RecordPasskeyRefusal { passkey, cause }) => {
@@ -54,10 +55,15 @@ impl Customer {
             (Session(by), &Action::ConfirmCodes { code, accepted_statement }) => {
                 self.confirm_codes(by, code, accepted_statement)
             }
-            (Session(by), Action::CompleteRecovery) => self.complete_recovery(by),
+            (Session(by), Action::CompleteRecovery) => self.complete_recovery(by, at),
+            (Session(by), &Action::GrantApproval { approval, passkey, report }) => {
+                self.grant_approval(by, at, approval, (passkey, report))
+            }
+            (Session(by), &Action::DeclineApproval(approval)) => self.decline_approval(by, at, approval),
             (Session(by), &Action::EndSession(session)) => self.end_session(by, at, session),
             (Session(by), Action::Close(CloseReason::CustomerRequest)) => self.close_own(by, at),
 
+            (App { .. }, &Action::RequestApproval(request)) => self.request_approval(at, request),
             (App { .. }, Action::EndAllSessions) => Ok(vec![Fact::SessionsEnded]),
             (System, Action::Close(CloseReason::SignupExpired)) => self.expire_signup(at),
             (Operator, &Action::Close(reason)) if reason != CloseReason::SignupExpired => {

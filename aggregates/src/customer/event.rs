@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{Actor, CodeRef};
-use crate::{AuthenticatorReport, PasskeyFault, PasskeyId, SessionId, facts::facts};
+use crate::{ApprovalId, AuthenticatorReport, Digest, PasskeyFault, PasskeyId, SessionId, facts::facts};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Event {
@@ -52,9 +52,27 @@ facts! {
     "customer.backup_code.used" => CodeUsed { code: CodeRef },
     "customer.backup_code.refused" => CodeRefused { cause: CodeFault },
 
-    /// Ends every session, and opens one for `passkey`.
+    /// Follows the code that opened the recovery.
+    "customer.recovery.held" => RecoveryHeld { until: Timestamp },
+    /// Ends every session and every pending approval, and opens a session for `passkey`.
     "customer.recovery.completed" => RecoveryCompleted { passkey: PasskeyId },
     "customer.recovery.cancelled" => RecoveryCancelled { reason: CancelReason },
+
+    "customer.approval.requested" => ApprovalRequested {
+        approval: ApprovalId,
+        reference_mac: Digest,
+        statement_hash: Digest,
+        expires_at: Timestamp,
+    },
+    "customer.approval.granted" => ApprovalGranted {
+        approval: ApprovalId,
+        statement_hash: Digest,
+        passkey: PasskeyId,
+        report: AuthenticatorReport,
+        counter_stalled: bool,
+        flags_changed: bool,
+    },
+    "customer.approval.declined" => ApprovalDeclined { approval: ApprovalId },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -7,9 +7,10 @@
 //! | `gate` | What makes an account active, and its warnings |
 //! | `session` | Scopes, step-up and lifetimes |
 //! | `decide` | Which rule answers which command |
-//! | `lifecycle`, `passkeys`, `codes`, `recovery` | The rules |
+//! | `lifecycle`, `passkeys`, `codes`, `recovery`, `approvals` | The rules |
 //! | `audit` | Whether the rules could have produced a history |
 
+mod approvals;
 mod audit;
 mod codes;
 mod command;
@@ -27,6 +28,7 @@ mod tests;
 
 use jiff::SignedDuration;
 
+pub use approvals::ApprovalRequest;
 pub use audit::{Audit, Violation};
 pub use command::{Action, Actor, CodeRef, Command, NewPasskey};
 pub use event::{CancelReason, CloseReason, CodeFault, Event, Fact, RevokeReason};
@@ -45,6 +47,8 @@ pub const STATEMENT_VERSION: u32 = 1;
 
 const FEW_CODES: u8 = 3;
 // The audit judges past events by these too, so a new value must apply only from a recorded event on.
+pub const APPROVAL_LIFETIME: SignedDuration = SignedDuration::from_mins(5);
+const MAX_PENDING_APPROVALS: usize = 10;
 const STEP_UP: SignedDuration = SignedDuration::from_mins(5);
 const SIGNUP_LIFETIME: SignedDuration = SignedDuration::from_hours(30 * 24);
 const REFUSAL_WINDOW: SignedDuration = SignedDuration::from_hours(1);

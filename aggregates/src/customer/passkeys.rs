@@ -10,14 +10,19 @@ use crate::{AuthenticatorReport, PasskeyFault, PasskeyId};
 
 impl Customer {
     pub(super) fn sign_in(&self, passkey: PasskeyId, report: AuthenticatorReport) -> Decision {
+        let (counter_stalled, flags_changed) = self.judge_report(passkey, report)?;
+        Ok(vec![Fact::SignedIn { passkey, report, counter_stalled, flags_changed }])
+    }
+
+    /// If the passkey may sign: whether its counter stalled, and whether its flags changed.
+    pub(super) fn judge_report(
+        &self,
+        passkey: PasskeyId,
+        report: AuthenticatorReport,
+    ) -> Result<(bool, bool), Refusal> {
         let last = self.passkey(passkey).ok_or(Refusal::Passkey(PasskeyFault::Unknown))?.report;
         report.may_follow(last).map_err(Refusal::Passkey)?;
-        Ok(vec![Fact::SignedIn {
-            passkey,
-            report,
-            counter_stalled: report.counter_stalled_since(last),
-            flags_changed: report.flags_changed_since(last),
-        }])
+        Ok((report.counter_stalled_since(last), report.flags_changed_since(last)))
     }
 
     /// The passkeys that can refresh this session.

@@ -1,7 +1,9 @@
 //! Why a command was refused.
 
+use jiff::Timestamp;
+
 use super::CodeFault;
-use crate::PasskeyFault;
+use crate::{ApprovalId, PasskeyFault};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -51,4 +53,15 @@ pub enum Refusal {
     CodeMismatch,
     #[error("the no-recovery statement was not accepted")]
     AcceptanceRequired,
+    #[error("the recovery is held until {0}")]
+    RecoveryHeld(Timestamp),
+
+    #[error("the approval {0} is pending under that reference")]
+    ReferencePending(ApprovalId),
+    #[error("there would be too many pending approvals")]
+    MaxApprovals,
+    #[error("the approval has a pending one's id, or would last no time or too long")]
+    ImpossibleApproval,
+    #[error("the approval is not pending")]
+    ApprovalEnded,
 }

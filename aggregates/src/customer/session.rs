@@ -117,6 +117,12 @@ impl Customer {
         scope.filter(|scope| self.cutoff.allows(session.id, *scope)).ok_or(Refusal::SessionEnded)
     }
 
+    /// A code's session lasts for the hold and then its usual time, so that no hold costs a second code.
+    pub fn extra_lifetime(&self, session: Session) -> SignedDuration {
+        let until = self.recovery.filter(|open| open.session == session.id).and_then(|open| open.held_until);
+        until.map_or(SignedDuration::ZERO, |until| until.duration_since(session.opened_at))
+    }
+
     /// For what a stolen cookie must not do: it takes a session opened in the last 5 minutes.
     pub fn require_step_up(&self, session: Session, at: Timestamp) -> Result<(), Refusal> {
         self.scope(session)?.require_management()?;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
-    Actor, CODES_PER_BATCH, CodeFault, Event, Fact, REFUSAL_WINDOW, RevokeReason, Status,
+    Actor, ApprovalRequest, CODES_PER_BATCH, CodeFault, Event, Fact, REFUSAL_WINDOW, RevokeReason, Status,
     session::SessionCutoff,
 };
 use crate::{AuthenticatorReport, PasskeyFault, PasskeyId, SessionId};
@@ -24,6 +24,9 @@ pub struct Customer {
     pub(super) recovery: Option<Recovery>,
     pub(super) cutoff: SessionCutoff,
     pub(super) recent_refusals: Vec<(Fault, Timestamp)>,
+    /// Those that were pending at the last event.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) approvals: Vec<ApprovalRequest>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -57,6 +60,9 @@ pub struct Recovery {
     /// The session that the code opened.
     pub session: SessionId,
     pub opened_at: Timestamp,
+    /// It can't be completed before this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub held_until: Option<Timestamp>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -123,6 +129,7 @@ impl Customer {
         self.sequence += 1;
         self.last_event_at = event.at;
         self.recent_refusals.retain(|(_, at)| event.at.duration_since(*at) < REFUSAL_WINDOW);
+        self.approvals.retain(|request| event.at < request.expires_at);
         match event.fact {
             Fact::PasskeyRefused { cause, .. } => {
                 self.recent_refusals.push((Fault::Passkey(cause), event.at))
@@ -146,7 +153,7 @@ impl Customer {
         match *fact {
             Fact::Activated => self.status = Status::Active,
             Fact::Restricted => self.status = Status::Restricted,
-            Fact::Closed { .. } => (self.status, self.batch) = (Status::Closed, None),
+            Fact::Closed { .. } => (self.status, self.batch, self.approvals) = (Status::Closed, None, vec![]),
             Fact::Erased { .. } => self.erased = true,
             Fact::PasskeyAdded { passkey: id, aaguid, report, provisional, .. } => {
                 self.passkeys.push(Passkey {
@@ -165,11 +172,7 @@ impl Customer {
                     self.cutoff.end_all(this, session.map(|session| session.id));
                 }
             }
-            Fact::SignedIn { passkey, report, .. } => {
-                if let Some(used) = self.passkeys.iter_mut().find(|live| live.id == passkey) {
-                    (used.report, used.last_used_at) = (report, Some(at));
-                }
-            }
+            Fact::SignedIn { passkey, report, .. } => self.note_use(passkey, report, at),
             Fact::SessionsEnded => self.cutoff.end_all_but_recovery(this),
             Fact::CodesIssued { batch: number } | Fact::CodesRegenerated { batch: number } => {
                 self.batch =
@@ -178,19 +181,36 @@ impl Customer {
             Fact::CodesConfirmed { .. } => self.batch.iter_mut().for_each(|batch| batch.confirmed = true),
             Fact::CodeUsed { code } => {
                 self.batch.iter_mut().for_each(|batch| batch.spent.push(code.index));
-                self.recovery = Some(Recovery { session: this, opened_at: at });
+                self.recovery = Some(Recovery { session: this, opened_at: at, held_until: None });
+            }
+            Fact::RecoveryHeld { until } => {
+                self.recovery.iter_mut().for_each(|open| open.held_until = Some(until))
             }
             Fact::RecoveryCompleted { .. } => {
                 self.passkeys.iter_mut().for_each(|passkey| passkey.provisional = false);
-                self.recovery = None;
+                (self.recovery, self.approvals) = (None, vec![]);
                 self.cutoff.end_all(this, None);
             }
             Fact::RecoveryCancelled { .. } => self.recovery = None,
+            Fact::ApprovalRequested { approval: id, reference_mac, statement_hash, expires_at } => {
+                self.approvals.push(ApprovalRequest { id, reference_mac, statement_hash, expires_at })
+            }
+            Fact::ApprovalGranted { approval, passkey, report, .. } => {
+                self.approvals.retain(|request| request.id != approval);
+                self.note_use(passkey, report, at);
+            }
+            Fact::ApprovalDeclined { approval } => self.approvals.retain(|request| request.id != approval),
             Fact::Registered { .. }
             | Fact::PasskeyRenamed { .. }
             | Fact::SessionEnded { .. }
             | Fact::PasskeyRefused { .. }
             | Fact::CodeRefused { .. } => {}
+        }
+    }
+
+    fn note_use(&mut self, passkey: PasskeyId, report: AuthenticatorReport, at: Timestamp) {
+        if let Some(used) = self.passkeys.iter_mut().find(|live| live.id == passkey) {
+            (used.report, used.last_used_at) = (report, Some(at));
         }
     }
 }

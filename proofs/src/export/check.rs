@@ -18,7 +18,7 @@ use crate::{
     checkpoint::Checkpoint,
     error::{Damage, Doing, Error, Result},
     note::{PublicKeys, Signed},
-    signatures::{Checks, Mark},
+    signatures::{Checks, Listed, Mark},
     text_file::Lines,
     tree::{self, Frontier, Node},
 };
@@ -59,10 +59,12 @@ pub fn check_file(
     keys: &PublicKeys,
     since: &[Checkpoint],
     origins: &[String],
+    listed: Listed,
 ) -> Result<Checked> {
     let mut lines = Lines::new(source).doing(READ)?;
     let first = lines.next_line().doing(READ)?;
     let mut check = Check::begin(header(first)?, keys, origins)?;
+    check.signatures.iter_mut().for_each(|checks| checks.listed = listed);
     check.cover(first.unwrap_or_default().1)?;
     let read = check.read(&mut lines, keys);
     // A signature that still waits belongs to an earlier line than any other fault.

@@ -60,6 +60,7 @@ impl StreamCheck {
             position,
             previous: &previous,
             committed: &committed,
+            identity: parts.identity.as_deref(),
             verifier: verifier.as_ref(),
             evidence,
             is_erased: flaw.is_some(),
@@ -91,7 +92,7 @@ impl StreamCheck {
 
 fn has_public_keys(event: &StoredEvent, is_past_mark: bool) -> bool {
     match event.event_type.as_str() {
-        "customer.passkey.added" | "staff.enrolled" => true,
+        "customer.passkey.added" | "customer.approval.granted" | "staff.enrolled" => true,
         "customer.backup_codes.issued" | "customer.backup_codes.regenerated" => is_past_mark,
         _ => false,
     }

@@ -8,7 +8,8 @@ use std::{
     thread,
 };
 
-use keyledger_aggregates::{AuthenticatorReport, PasskeyFault};
+use keyledger_aggregates::{ApprovalId, AuthenticatorReport, Digest, PasskeyFault, PasskeyId};
+use serde::Serialize;
 
 use super::{
     Mark, challenge,
@@ -30,14 +31,38 @@ pub struct Checks {
     /// Normalised. With none, any will do.
     origins: Vec<String>,
     pending: Vec<Pending>,
+    pub listed: Listed,
     pub report: SignatureReport,
+}
+
+/// Which grants the report lists. A whole log's would not fit in memory.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Listed {
+    #[default]
+    None,
+    Of(Digest),
+    All,
+}
+
+/// An approval that one of the customer's passkeys has signed.
+#[derive(Clone, Debug, Serialize)]
+pub struct Grant {
+    pub customer_id: String,
+    pub sequence: u64,
+    pub approval_id: ApprovalId,
+    pub statement_hash: Digest,
+    pub passkey_id: PasskeyId,
+    #[serde(skip)]
+    pub public_key: String,
+    /// Whether the passkey goes back to a key that was trusted on first use.
+    pub from_exception: bool,
 }
 
 #[derive(Default)]
 pub struct SignatureReport {
     /// With none, the log requires no signatures yet.
     pub mark: Option<Mark>,
-    /// Counts of events that give a way in.
+    /// Counts of events that give a way in, or grant an approval.
     pub signed: u64,
     pub before_mark: u64,
     /// Streams whose evidence is gone.
@@ -45,6 +70,7 @@ pub struct SignatureReport {
     /// Each use of a key that nothing vouches for. They are no damage, but have a place and a cause.
     pub exceptions: Vec<Damage>,
     pub origins: BTreeSet<String>,
+    pub grants: Vec<Grant>,
 }
 
 pub(super) struct Pending {
@@ -52,14 +78,15 @@ pub(super) struct Pending {
     pub key: String,
     pub message: String,
     pub evidence: Evidence,
-    /// For a sign-in: the passkey's public key, and what the event says that it reported.
+    /// For a sign-in or a grant: the passkey's public key, and what the event says that it reported.
     pub passkey: Option<(String, AuthenticatorReport)>,
+    pub grant: Option<Box<Grant>>,
 }
 
 impl Checks {
     pub fn new(log: &str, mark: Option<Mark>, origins: &[String]) -> Self {
         let report = SignatureReport { mark, ..SignatureReport::default() };
-        Self { log: log.to_owned(), origins: origins.to_vec(), pending: vec![], report }
+        Self { log: log.to_owned(), origins: origins.to_vec(), pending: vec![], listed: Listed::None, report }
     }
 
     pub fn is_past_mark(&self, position: Option<u64>) -> bool {
@@ -95,12 +122,16 @@ impl Checks {
         outcomes.sort_unstable_by_key(|(n, _)| *n);
 
         let mut failures = vec![];
-        for ((_, outcome), Pending { place, .. }) in outcomes.into_iter().zip(pending) {
+        for ((_, outcome), Pending { place, grant, .. }) in outcomes.into_iter().zip(pending) {
             match outcome {
                 Ok(origin) => {
                     self.report.signed += 1;
                     let has_room = self.report.origins.len() < ORIGINS_LISTED;
                     self.report.origins.extend(origin.filter(|_| has_room));
+                    let is_listed = |hash| [Listed::All, Listed::Of(hash)].contains(&self.listed);
+                    self.report
+                        .grants
+                        .extend(grant.filter(|grant| is_listed(grant.statement_hash)).map(|grant| *grant));
                 }
                 Err(cause) => failures.push(place.because(cause)),
             }
@@ -108,16 +139,19 @@ impl Checks {
         failures
     }
 
-    /// Gives a sign-in's origin.
+    /// Gives the origin of its assertion, if it has one.
     fn check(
         &self,
-        Pending { key, message, evidence, passkey, .. }: &Pending,
+        Pending { key, message, evidence, passkey, grant, .. }: &Pending,
     ) -> Result<Option<String>, &'static str> {
         if !verifies(key, message, &evidence.event_signature) {
             return Err("its signature is not by the key that must sign it: the customer did not do this");
         }
         let Some((public_key, report)) = passkey else { return Ok(None) };
-        let (assertion, challenge) = sign_in(evidence).ok_or("its evidence has no readable assertion")?;
+        let challenge =
+            grant.as_ref().map_or_else(|| vouching(evidence), |grant| Some(grant.statement_hash.0));
+        let (assertion, challenge) =
+            assertion(evidence).zip(challenge).ok_or("its evidence has no readable assertion")?;
         let rp_id = self.report.mark.as_ref().map_or("", |mark| &mark.rp_id);
         match assertion.verify(&Expected { challenge: &challenge, rp_id, origins: &self.origins, public_key })
         {
@@ -129,6 +163,7 @@ impl Checks {
             Err(PasskeyFault::UserNotVerified | PasskeyFault::ImpossibleFlags) => {
                 Err("its passkey signed with flags that admit nobody")
             }
+            Err(_) if grant.is_some() => Err("its passkey did not sign the approval's statement"),
             Err(_) => Err(
                 "its passkey did not vouch for its session key: the assertion is wrong, damaged or too large",
             ),
@@ -136,12 +171,16 @@ impl Checks {
     }
 }
 
-fn sign_in(evidence: &Evidence) -> Option<(Assertion, [u8; 32])> {
+fn assertion(evidence: &Evidence) -> Option<Assertion> {
     let decoded = |text: &Option<String>| from_base64url(text.as_ref()?);
-    let assertion = Assertion {
+    Some(Assertion {
         authenticator_data: decoded(&evidence.authenticator_data)?,
         client_data: decoded(&evidence.client_data)?,
         signature: decoded(&evidence.signature)?,
-    };
-    Some((assertion, challenge(&bytes(evidence.nonce.as_ref()?)?, &bytes(evidence.session_key.as_ref()?)?)))
+    })
+}
+
+/// A sign-in's challenge.
+fn vouching(evidence: &Evidence) -> Option<[u8; 32]> {
+    Some(challenge(&bytes(evidence.nonce.as_ref()?)?, &bytes(evidence.session_key.as_ref()?)?))
 }

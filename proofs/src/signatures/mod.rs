@@ -8,6 +8,7 @@
 //! | `signer` | Which events are signed, and by whom |
 //! | `mark` | The event from which signatures are required |
 //! | `stream` | Following one customer's keys, to learn what each signature must be |
+//! | `lineage` | Which of those keys go back to an exception |
 //! | `checks` | Checking those signatures, on every core |
 //!
 //! Signatures prove nothing without the policy's audit, which knows whether a session has ended or a
@@ -15,12 +16,13 @@
 
 mod checks;
 mod keys;
+mod lineage;
 mod mark;
 mod signer;
 mod stream;
 
 pub use self::{
-    checks::{Checks, SignatureReport},
+    checks::{Checks, Grant, Listed, SignatureReport},
     keys::{Message, PrivateKey, challenge},
     mark::Mark,
     signer::Signer,

@@ -8,7 +8,7 @@ use keyledger_aggregates::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{Checks, Message, Signer, checks::Pending};
+use super::{Checks, Grant, Message, Signer, checks::Pending, lineage::Lineage};
 use crate::{audit::Link, details::Verifier, error::Damage};
 
 const OLD_CODE: &str = "a code from a batch that was issued before the mark opened a recovery, whose key is trusted on first use";
@@ -21,6 +21,7 @@ pub struct StreamKeys {
     passkeys: Vec<Passkey>,
     /// `None` for a batch from before the mark.
     codes: Option<Vec<String>>,
+    lineage: Lineage,
     is_erased: bool,
 }
 
@@ -67,7 +68,7 @@ impl StreamKeys {
         sessions: &mut impl SessionKeys,
         checks: &mut Checks,
     ) -> Result<(), Damage> {
-        let is_past_mark = checks.is_past_mark(link.position);
+        let (is_past_mark, exceptions) = (checks.is_past_mark(link.position), checks.report.exceptions.len());
         if link.is_erased && !self.is_erased {
             *self = Self { is_erased: true, ..Self::default() };
             checks.report.erased += 1;
@@ -85,7 +86,11 @@ impl StreamKeys {
             Some(signer) => self.require(signer, link, event, sessions, checks),
             None => Ok(()),
         }
-        .and_then(|()| if self.is_erased { Ok(()) } else { self.learn(link, event, is_past_mark) })
+        .and_then(|()| {
+            let provisional = self.passkeys.iter().filter(|key| key.provisional).map(|key| key.id);
+            self.lineage.follow(event, checks.report.exceptions.len() > exceptions, provisional);
+            if self.is_erased { Ok(()) } else { self.learn(link, event, is_past_mark) }
+        })
         .map_err(|cause| link.stored.damage(cause))
     }
 
@@ -97,8 +102,10 @@ impl StreamKeys {
         sessions: &mut impl SessionKeys,
         checks: &mut Checks,
     ) -> Result<(), &'static str> {
-        let evidence =
-            link.evidence.ok_or("it changes the ways into the account, and has no readable evidence")?;
+        let evidence = link.evidence.ok_or(match signer {
+            Signer::Approval(_) => "it grants an approval, and has no readable evidence",
+            _ => "it changes the ways into the account, and has no readable evidence",
+        })?;
         let opened = event.opens(link.stored.sequence);
         let session_key = opened
             .map(|_| evidence.session_key.as_deref().ok_or("its evidence has no session key"))
@@ -111,23 +118,18 @@ impl StreamKeys {
         }
 
         let own_key = || session_key.map(str::to_owned).ok_or("it opens no session");
-        let (key, passkey) = match signer {
-            Signer::Signup => (sessions.key_of(SessionId(1)).ok_or("the signup's session has no key")?, None),
-            Signer::SignIn(id, report) => {
-                let passkey = self.passkey(id).ok_or("its passkey is not one of the account's")?;
-                (own_key()?, Some((passkey.public_key.clone(), report)))
-            }
+        let key = match signer {
+            Signer::Signup => sessions.key_of(SessionId(1)).ok_or("the signup's session has no key")?,
+            Signer::SignIn => own_key()?,
             Signer::Code(CodeRef { index, .. }) => match &self.codes {
-                Some(keys) => {
-                    (keys.get(usize::from(index)).ok_or("its code is not in the batch")?.clone(), None)
-                }
+                Some(keys) => keys.get(usize::from(index)).ok_or("its code is not in the batch")?.clone(),
                 None => {
                     checks.report.exceptions.push(link.stored.damage(OLD_CODE));
-                    (own_key()?, None)
+                    own_key()?
                 }
             },
-            Signer::Session(session) => match sessions.key_of(session.id) {
-                Some(key) => (key, None),
+            Signer::Session(session) | Signer::Approval(session) => match sessions.key_of(session.id) {
+                Some(key) => key,
                 None => {
                     let key = evidence
                         .signer_key
@@ -135,14 +137,50 @@ impl StreamKeys {
                         .filter(|key| self.is_in_recovery(session) && sessions.add(session.id, key));
                     let key = key.ok_or("its session has no key, and so can sign nothing")?;
                     checks.report.exceptions.push(link.stored.damage(OLD_RECOVERY));
-                    (key, None)
+                    key
                 }
             },
         };
+        let passkey = match event.fact {
+            Fact::SignedIn { passkey, report, .. } | Fact::ApprovalGranted { passkey, report, .. } => {
+                let passkey = self.passkey(passkey).ok_or("its passkey is not one of the account's")?;
+                Some((passkey.public_key.clone(), report))
+            }
+            _ => None,
+        };
+        let grant = self.grant(link, event)?;
         let Link { stored: event, previous, committed, .. } = *link;
         let message = Message { log: &checks.log, event, previous, committed, session_key }.text();
-        checks.add(Pending { place: event.damage(""), key, message, evidence: evidence.clone(), passkey });
+        checks.add(Pending {
+            place: event.damage(""),
+            key,
+            message,
+            evidence: evidence.clone(),
+            passkey,
+            grant,
+        });
         Ok(())
+    }
+
+    /// A receipt takes its key from the event's details, so that must be the passkey's.
+    fn grant(&self, link: &Link, event: &Event) -> Result<Option<Box<Grant>>, &'static str> {
+        let Fact::ApprovalGranted { approval, statement_hash, passkey, .. } = event.fact else {
+            return Ok(None);
+        };
+        match (link.verifier, self.passkey(passkey)) {
+            (Some(Verifier::Credential(given)), Some(live)) if given.public_key == live.public_key => {
+                Ok(Some(Box::new(Grant {
+                    customer_id: link.stored.stream.clone(),
+                    sequence: link.stored.sequence,
+                    approval_id: approval,
+                    statement_hash,
+                    passkey_id: passkey,
+                    public_key: live.public_key.clone(),
+                    from_exception: self.lineage.includes(passkey),
+                })))
+            }
+            _ => Err("the key for its receipt is not its passkey's"),
+        }
     }
 
     fn learn(&mut self, link: &Link, event: &Event, is_past_mark: bool) -> Result<(), &'static str> {

@@ -45,7 +45,7 @@ pub fn serves(path: &str) -> bool {
             ("Keyledger-Authenticated-At" = String, description = "When the session was opened, in RFC 3339"))),
         (status = 303, description = "A browser that asks for a page is sent to sign in, and then back")))]
 async fn forward_auth(State(app): State<App>, request: Parts) -> Response {
-    match app.service.authenticate_full(&app.cookies.session_tokens(&request.headers)).await {
+    match app.full_session(&request.headers).await {
         Ok(caller) => [
             ("keyledger-customer-id", caller.id().to_string()),
             ("keyledger-handle", utf8_percent_encode(caller.handle(), ESCAPED).to_string()),

@@ -2,6 +2,7 @@
 //! One registration gives both a route and its OpenAPI entry. It may use `service`.
 
 mod account;
+mod approvals;
 mod customers;
 pub mod forward_auth;
 mod health;
@@ -27,6 +28,7 @@ pub fn routes() -> OpenApiRouter<App> {
     signin::routes()
         .merge(account::routes())
         .merge(sessions::routes())
+        .merge(approvals::routes())
         .merge(forward_auth::routes())
         .merge(customers::routes())
         .merge(log::routes())

@@ -6,6 +6,7 @@ use axum::{
     http::{HeaderMap, StatusCode, request::Parts},
     response::IntoResponse,
 };
+use jiff::Timestamp;
 use keyledger_aggregates::SessionId;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -30,6 +31,12 @@ struct Identity {
     #[schema(format = "uuid")]
     customer_id: String,
     handle: String,
+    /// When the session was opened.
+    #[schema(value_type = String, format = DateTime)]
+    authenticated_at: Timestamp,
+    /// When the last recovery was completed, or null.
+    #[schema(value_type = Option<String>, format = DateTime)]
+    recovered_at: Option<Timestamp>,
 }
 
 /// Check a session
@@ -39,8 +46,13 @@ struct Identity {
     responses((status = 200, description = "Who it is", body = Identity,
         headers(("Keyledger-Customer-Id" = String, description = "The customer id again")))))]
 async fn check_session(State(app): State<App>, request: Parts) -> Result<impl IntoResponse> {
-    let caller = app.service.authenticate_full(&app.cookies.session_tokens(&request.headers)).await?;
-    let identity = Identity { customer_id: caller.id().to_string(), handle: caller.handle().to_owned() };
+    let caller = app.full_session(&request.headers).await?;
+    let identity = Identity {
+        customer_id: caller.id().to_string(),
+        handle: caller.handle().to_owned(),
+        authenticated_at: caller.session.opened_at,
+        recovered_at: caller.record().recovered_at,
+    };
     Ok(([("keyledger-customer-id", identity.customer_id.clone())], Json(identity)))
 }
 

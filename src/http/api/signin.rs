@@ -44,10 +44,14 @@ struct OpenedSession {
     token: Option<String>,
 }
 
-fn hand_over(app: &App, Opened { token, scope, account }: Opened, bearer: Option<bool>) -> Response {
+fn hand_over(
+    app: &App,
+    Opened { token, scope, account, lifetime }: Opened,
+    bearer: Option<bool>,
+) -> Response {
     let (token, cookie) = match bearer {
         Some(true) => (Some(token.expose()), None),
-        _ => (None, Some(app.cookies.customer.set(&token))),
+        _ => (None, Some(app.cookies.customer.set(&token, lifetime))),
     };
     (cookie, Json(OpenedSession { scope, account, token })).into_response()
 }
@@ -179,7 +183,7 @@ struct Completion {
 
 /// Complete a recovery
 ///
-/// It takes two new passkeys. Every earlier passkey is revoked, and every session ends.
+/// It takes two new passkeys, and is 409 `recovery_held` before the recovery's `completes_at`. Every earlier passkey is revoked, and every session ends.
 #[utoipa::path(post, path = "/v1/recovery/complete", tag = "Recovery", request_body = Completion,
     security(("session" = []), ("cookie" = [])),
     responses((status = 200, description = "The new session", body = OpenedSession)))]

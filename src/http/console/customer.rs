@@ -1,6 +1,7 @@
 //! Support's view of an account: can this person still get in, and how?
 
 use axum::response::Response;
+use jiff::Timestamp;
 use keyledger_aggregates::{
     CustomerId,
     customer::{Missing, Status},
@@ -37,7 +38,7 @@ pub async fn customer(
         visit.app.service.customer_timeline(&visit.member.reader, id, before, routine, PAGE).await?;
     let content = html! {
         (visit.heading(&account, false))
-        (verdict(&account))
+        (verdict(&account, visit.app.service.now()))
         @if account.status != Status::Closed {
             div.columns {
                 section.card { h2 { "Ways in" } (ways_in(&account)) }
@@ -47,7 +48,7 @@ pub async fn customer(
         section.card #timeline {
             div.heading {
                 h2 { "Timeline" }
-                a href={ "?routine=" (!routine) "#timeline" } { @if routine { "Hide" } @else { "Show" } " routine sign-ins" }
+                a href={ "?routine=" (!routine) "#timeline" } { @if routine { "Hide" } @else { "Show" } " routine events" }
             }
             (html::timeline(&history, |cursor| format!("?routine={routine}&before={cursor}#timeline")))
         }
@@ -59,7 +60,7 @@ fn usable_codes(account: &Account) -> usize {
     if account.status == Status::Pending { 0 } else { account.backup_codes.remaining.into() }
 }
 
-fn verdict(account: &Account) -> Markup {
+fn verdict(account: &Account, now: Timestamp) -> Markup {
     let (passkeys, codes) =
         (account.passkeys.iter().filter(|key| !key.provisional).count(), usable_codes(account));
     let step = |missing: &Missing| match missing {
@@ -81,6 +82,9 @@ fn verdict(account: &Account) -> Markup {
             div.notice.danger {
                 h2 { "A recovery is open" }
                 p { "A backup code was used on " (time(recovery.opened_at)) ". If the caller did not do that, they must sign in with a passkey at once and choose “This wasn't me”." }
+                @if let Some((until, left)) = html::hold(recovery, now) {
+                    p { strong { "It is held until " (time(until)) ", which is in " (left) ". " } "Nobody can shorten that, and another code starts the wait again." }
+                }
             }
         }
     }

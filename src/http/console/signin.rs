@@ -69,7 +69,12 @@ async fn enroll(
     Client(source): Client,
     Body(body): Body<Answered>,
 ) -> Result<impl IntoResponse> {
-    Ok((StatusCode::NO_CONTENT, app.cookies.console.set(&app.service.enroll_staff(&body, source).await?)))
+    Ok((
+        StatusCode::NO_CONTENT,
+        app.cookies
+            .console
+            .set(&app.service.enroll_staff(&body, source).await?, app.service.lifetimes.absolute),
+    ))
 }
 
 #[utoipa::path(post, path = "/console/signin/options")]
@@ -83,7 +88,12 @@ async fn sign_in(
     Client(source): Client,
     Body(body): Body<Answered>,
 ) -> Result<impl IntoResponse> {
-    Ok((StatusCode::NO_CONTENT, app.cookies.console.set(&app.service.sign_in_staff(&body, source).await?)))
+    Ok((
+        StatusCode::NO_CONTENT,
+        app.cookies
+            .console
+            .set(&app.service.sign_in_staff(&body, source).await?, app.service.lifetimes.absolute),
+    ))
 }
 
 #[utoipa::path(delete, path = "/console/session")]

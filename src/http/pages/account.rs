@@ -14,7 +14,7 @@ use crate::{
     error::Result,
     http::{
         extract::Params,
-        html::{self, Frame, action, count, time},
+        html::{self, Frame, action, count, exact_time, time},
     },
 };
 
@@ -61,17 +61,28 @@ pub async fn account(visit: Visit, Params(query): Params<Query>) -> Result<Respo
     Ok(Frame { wide: true, ..visit.frame("Your account") }.around(visit.with_dialogs(content)))
 }
 
+pub fn open_recovery(visit: &Visit, account: &Account) -> Markup {
+    let Some(recovery) = &account.recovery else { return html! {} };
+    html! {
+        div.notice.danger {
+            h2 { "Someone is recovering this account" }
+            p {
+                "One of your backup codes was used on " (time(recovery.opened_at)) ". "
+                @if let Some((until, left)) = html::hold(recovery, visit.app.service.now()) {
+                    strong { "You have " (left) " left to stop it. " } "From " (exact_time(until)) ", whoever has the code can finish"
+                } @else { "Whoever has it can finish within a minute" }
+                ", and your passkeys will then stop working."
+            }
+            p { "If it was not you, act now. This makes new codes, which cancels the recovery and voids every old code." }
+            (action("issue-codes", html! { button.danger { "This wasn't me" } }))
+        }
+    }
+}
+
 fn warnings(visit: &Visit, account: &Account) -> Markup {
     let warns = |warning| account.warnings.contains(&warning);
     html! {
-        @if let Some(recovery) = &account.recovery {
-            div.notice.danger {
-                h2 { "Someone is recovering this account" }
-                p { "One of your backup codes was used on " (time(recovery.opened_at)) ". Whoever has it can finish within a minute, and your passkeys will then stop working." }
-                p { "If it was not you, act now. This makes new codes, which cancels the recovery and voids every old code." }
-                (action("issue-codes", html! { button.danger { "This wasn't me" } }))
-            }
-        }
+        (open_recovery(visit, account))
         @if account.status != Status::Active {
             div.notice.warn {
                 h2 { @if account.status == Status::Pending { "Your account is not ready yet" } @else { "Your account is on hold" } }

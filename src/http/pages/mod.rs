@@ -3,6 +3,7 @@
 
 mod account;
 mod activity;
+mod approve;
 mod enrollment;
 mod next_page;
 mod passkeys;
@@ -28,6 +29,7 @@ pub fn routes() -> OpenApiRouter<App> {
         .routes(routes!(signup::signup))
         .routes(routes!(recover::recover))
         .routes(routes!(account::account))
+        .routes(routes!(approve::approve))
         .routes(routes!(next_page::onward))
 }
 

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::{Visit, enrollment, exact_field};
 use crate::http::{
     extract::Params,
-    html::{action, count},
+    html::{self, action, count, exact_time},
 };
 
 #[derive(Deserialize)]
@@ -20,7 +20,7 @@ pub struct Stage {
 #[utoipa::path(get, path = "/recover")]
 pub async fn recover(visit: Visit, Params(stage): Params<Stage>) -> Response {
     let content = match &visit.caller {
-        Some(caller) if caller.scope == Scope::Recovery => enrollment(&caller.account()),
+        Some(caller) if caller.scope == Scope::Recovery => enrollment(&visit, &caller.account()),
         Some(caller) if stage.done.is_some() => match caller.account() {
             account if account.backup_codes.confirmed => offer(&visit, &account),
             _ => html! { section.card { (enrollment::unconfirmed_codes()) } },
@@ -39,6 +39,7 @@ fn progress(steps_done: usize) -> Markup {
 }
 
 fn beginning(visit: &Visit) -> Markup {
+    let hold = visit.app.service.recovery_hold;
     html! {
         (progress(0))
         section.card {
@@ -46,6 +47,16 @@ fn beginning(visit: &Visit) -> Markup {
             div.notice {
                 p { "A backup code works once. You will then make " strong { "two new passkeys, which replace all your old ones" } ", so have two places ready for them, such as this device and a security key." }
                 p { "If any of your passkeys still works, " a href=(visit.link("/signin")) { "sign in with it" } " and keep your code." }
+            }
+            @if !hold.is_zero() {
+                div.notice.warn {
+                    h2 { "A recovery takes " (html::duration(hold)) }
+                    p { "You make the new passkeys now, and come back to finish. The wait lets an owner stop a thief, and nobody can shorten it." }
+                    p {
+                        strong { "Already started? Another code starts the wait again, " } "and your new passkeys stop working. "
+                        a href=(visit.link("/signin")) { "Sign in with a new passkey" } " to go on."
+                    }
+                }
             }
             (action("recover", html! {
                 (exact_field("handle", "Email or user name", "username"))
@@ -61,7 +72,8 @@ fn beginning(visit: &Visit) -> Markup {
     }
 }
 
-fn enrollment(account: &Account) -> Markup {
+fn enrollment(visit: &Visit, account: &Account) -> Markup {
+    let hold = account.recovery.as_ref().and_then(|open| html::hold(open, visit.app.service.now()));
     let (new, old): (Vec<_>, Vec<_>) = account.passkeys.iter().partition(|key| key.provisional);
     html! {
         (progress(1 + new.len()))
@@ -77,11 +89,20 @@ fn enrollment(account: &Account) -> Markup {
             } @else if new.len() < MIN_PASSKEYS {
                 h1 { "Add a second passkey" }
                 (enrollment::another_passkey("Add a second passkey"))
+            } @else if let Some((until, left)) = &hold {
+                h1 { "Come back in " (left) }
+                p { "Your new passkeys are ready. You can finish the recovery from " strong { (exact_time(*until)) } "." }
+                p { strong { "You can close this browser. " } "Afterwards, sign in on any device with one of the new passkeys. Don't use another code, which would start the wait again." }
+                p.quiet { "The wait lets an owner stop a thief. Nobody can shorten it, not even support." }
+                a.button.second href=(visit.link("/recover")) { "Check again" }
             } @else {
                 h1 { "Finish the recovery" }
                 p { "Your new passkeys are ready. Finishing signs out every other device, and revokes your " (count(old.len(), "earlier passkey")) "." }
                 (action("complete-recovery", html! { button { "Finish the recovery" } }))
             }
+        }
+        @if let Some((until, _)) = hold.filter(|_| new.len() < MIN_PASSKEYS) {
+            p.after { "You can finish the recovery from " (exact_time(until)) ". Make both passkeys now." }
         }
     }
 }

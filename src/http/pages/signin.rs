@@ -1,6 +1,7 @@
 //! `/` and `/signin`.
 
 use axum::response::{IntoResponse, Redirect, Response};
+use keyledger_aggregates::customer::Scope;
 use maud::html;
 use serde::Deserialize;
 
@@ -13,6 +14,8 @@ use crate::http::{
 #[derive(Deserialize)]
 pub struct Arrival {
     closed: Option<String>,
+    /// The app wants a fresh sign-in.
+    again: Option<String>,
 }
 
 #[utoipa::path(get, path = "/")]
@@ -35,7 +38,19 @@ pub async fn welcome(visit: Visit, Params(arrival): Params<Arrival>) -> Response
 }
 
 #[utoipa::path(get, path = "/signin")]
-pub async fn signin(visit: Visit) -> Response {
+pub async fn signin(visit: Visit, Params(arrival): Params<Arrival>) -> Response {
+    if let Some(caller) =
+        visit.caller.as_ref().filter(|caller| arrival.again.is_some() && caller.scope != Scope::Recovery)
+    {
+        let content = html! {
+            section.card {
+                h1 { "Confirm that it's you" }
+                p { (visit.app.product()) " needs a fresh sign-in before you go on as " strong { bdi { (caller.handle()) } } "." }
+                (action("sign-in-again", html! { button { "Sign in with a passkey" } }))
+            }
+        };
+        return visit.show("Confirm that it's you", content);
+    }
     let content = html! {
         section.card {
             h1 { "Sign in" }

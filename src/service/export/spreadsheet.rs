@@ -108,7 +108,7 @@ impl<W: Write> Sheet<'_, W> {
         match followed.details.identity {
             Some(Identity::Handle(typed)) => *handle = as_text(typed.as_str()),
             Some(Identity::Name(typed)) => name = as_text(typed.as_str()),
-            None => {}
+            Some(Identity::Approval(_)) | None => {}
         }
         let summary = match followed.entry {
             Some(HistoryRow::Timeline { summary, .. }) => as_text(&summary),

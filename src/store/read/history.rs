@@ -91,18 +91,21 @@ impl Store {
         };
         let history: Vec<_> = self.events(kind, id).await?.into_iter().filter_map(join).collect();
 
-        if let Some(last) = history.last().filter(|last| self.keys.is_retired(Purpose::Events, &last.mac)) {
-            let sql = "SELECT position FROM log WHERE stream_id = $1 AND sequence = $2";
-            let position = self
-                .db
-                .one::<(i64,)>(sql, &row![id, last.event.sequence])
-                .await?
-                .map(|(position,)| position as u64);
-            if let Some((_, damage)) = self.unvouched([(last, position)].into_iter()).await?.pop() {
-                return Err(damage.into());
-            }
+        if let Some(last) = history.last() {
+            self.require_vouched(id, last).await?;
         }
         Ok(history)
+    }
+
+    /// The last event that is read vouches for those before it, unless only a retired key vouches for it.
+    pub(super) async fn require_vouched(&self, id: Uuid, last: &EventRecord) -> Result<()> {
+        if !self.keys.is_retired(Purpose::Events, &last.mac) {
+            return Ok(());
+        }
+        let sql = "SELECT position FROM log WHERE stream_id = $1 AND sequence = $2";
+        let position = self.db.one::<(i64,)>(sql, &row![id, last.event.sequence]).await?;
+        let last = (last, position.map(|(position,)| position as u64));
+        self.unvouched([last].into_iter()).await?.pop().map_or(Ok(()), |(_, damage)| Err(damage.into()))
     }
 
     async fn events(&self, kind: &str, id: Uuid) -> Result<Vec<StoredEvent>> {

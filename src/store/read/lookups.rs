@@ -3,7 +3,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use super::stream::snapshot_columns;
+use super::stream::{SnapshotRow, snapshot_columns};
 use crate::store::{
     batching::{Batcher, Job, Pace},
     db::{Columns, Db, Row, Type, Value},
@@ -25,6 +25,8 @@ pub struct LookUps {
     /// By kind and claimed value: the stream's id.
     pub handles: LookUp<ClaimRow>,
     pub credentials: LookUp<ClaimRow>,
+    /// By kind and id: the snapshot alone.
+    pub streams: LookUp<SnapshotRow>,
 }
 
 type SessionRow = (Int, Text, Int, Int, Text, Int, Text, Text, bool);
@@ -34,6 +36,11 @@ impl LookUps {
     pub fn start(db: &Db) -> Self {
         const SESSION: Columns = &[("kind", Type::Text), ("stream", Type::Text), ("id", Type::Int)];
         const CLAIM: Columns = &[("kind", Type::Text), ("claim", Type::Bytes)];
+        const STREAM: Columns = &[("kind", Type::Text), ("stream", Type::Text)];
+        let snapshots = format!(
+            "SELECT {} FROM given LEFT JOIN snapshots p ON p.stream_id = given.stream ORDER BY given.n",
+            snapshot_columns("given.kind")
+        );
         let query = |columns: &str, found: &str| {
             format!(
                 "SELECT {columns}, {} FROM given LEFT JOIN {found}
@@ -50,6 +57,7 @@ impl LookUps {
             sessions: look_up(db, SESSION_PACE, SESSION, sessions),
             handles: look_up(db, CLAIM_PACE, CLAIM, claims("handle_claims")),
             credentials: look_up(db, CLAIM_PACE, CLAIM, claims("credential_claims")),
+            streams: look_up(db, CLAIM_PACE, STREAM, snapshots),
         }
     }
 }

@@ -5,6 +5,7 @@
 //! | `stream`, `history` | A stream's state from its snapshot, and its events from the log |
 //! | `ended_sessions` | Which sessions a stream has ended |
 //! | `recent_events` | Whether a ceremony was used or a session ended, by the log itself |
+//! | `stretch` | A few events from the middle of a stream, for an approval |
 //! | `lookups` | The queries that nearly every request makes |
 //! | `listings` | Search, timelines, and who has read an account |
 
@@ -14,3 +15,4 @@ pub(super) mod listings;
 pub(super) mod lookups;
 pub(super) mod recent_events;
 pub(super) mod stream;
+pub(super) mod stretch;

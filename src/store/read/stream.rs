@@ -29,6 +29,7 @@ use crate::{
 };
 
 const USUAL_SNAPSHOT: usize = 3072;
+const FORMAT: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stream<P> {
@@ -54,6 +55,15 @@ struct Snapshot<P> {
     record: P,
     /// Format 1 has none.
     ended: Option<EndedSessions>,
+    #[serde(default)]
+    format: u32,
+}
+
+/// A snapshot whose MAC holds.
+pub(in crate::store) struct Kept<P> {
+    pub stream: Stream<P>,
+    /// An earlier release wrote it, without something that we need. The next command replaces it.
+    pub is_outdated: bool,
 }
 
 /// Selects a [`SnapshotRow`] from `snapshots p`. The last column notices a snapshot that was put back
@@ -99,6 +109,7 @@ impl<P: Projection> Stream<P> {
             head: hex_hash(&self.chain.head),
             record: &self.record,
             ended: Some(self.ended.clone()),
+            format: FORMAT,
         };
         let mut state = Vec::with_capacity(USUAL_SNAPSHOT);
         serde_json::to_writer(&mut state, &snapshot).doing("write a snapshot")?;
@@ -115,26 +126,21 @@ impl<P: Projection> Stream<P> {
         sequence: i64,
         state: &str,
         mac: &str,
-    ) -> Option<Self> {
+    ) -> Option<Kept<P>> {
         let parts = [Self::KIND.as_bytes(), id.as_bytes(), &sequence.to_be_bytes(), state.as_bytes()];
         keys.verify(Purpose::Snapshots, &parts, mac).then_some(())?;
-        let Snapshot { head, record, ended } = serde_json::from_str(state).ok()?;
+        let Snapshot::<P> { head, record, ended, format } = serde_json::from_str(state).ok()?;
         let chain = Chain { sequence: sequence.try_into().ok()?, head: hex::FromHex::from_hex(head).ok()? };
-        Some(Self {
-            id,
-            chain,
-            record,
-            ended: ended.unwrap_or_else(|| EndedSessions::unknown_through(chain.sequence)),
-        })
+        let ended = ended.unwrap_or_else(|| EndedSessions::unknown_through(chain.sequence));
+        let is_outdated = format < FORMAT && !record.is_whole_in_format_1();
+        Some(Kept { stream: Self { id, chain, record, ended }, is_outdated })
     }
 }
 
 impl Store {
     /// An empty stream, if there is none.
     pub async fn load<P: Projection>(&self, id: Uuid) -> Result<Stream<P>> {
-        let sql = format!("SELECT {} FROM snapshots p WHERE p.stream_id = $2", snapshot_columns("$1"));
-        let snapshot = self.db.one(&sql, &row![Stream::<P>::KIND, id]).await?;
-        self.resume(id, snapshot.unwrap_or_default()).await
+        self.resume(id, self.lookups.streams.ask(row![Stream::<P>::KIND, id]).await?).await
     }
 
     /// A claim only points the way, so the stream itself is asked whether it has the handle.
@@ -176,16 +182,21 @@ impl Store {
         id: Uuid,
         snapshot: SnapshotRow,
     ) -> Result<Stream<P>> {
-        if let (Some(sequence), Some(state), Some(mac), false) = &snapshot
-            && let Some(stream) = Stream::from_snapshot(&self.keys, id, *sequence, state, mac)
-        {
+        let kept = match &snapshot {
+            (Some(sequence), Some(state), Some(mac), false) => {
+                Stream::from_snapshot(&self.keys, id, *sequence, state, mac)
+            }
+            _ => None,
+        };
+        let is_sound = kept.is_some();
+        if let Some(Kept { stream, is_outdated: false }) = kept {
             return Ok(stream);
         }
         let mut stream = Stream::empty(id);
         for record in Box::pin(self.history(Stream::<P>::KIND, id)).await? {
             stream.follow(&self.keys, &record)?;
         }
-        if stream.exists() && snapshot.0.is_some() {
+        if stream.exists() && snapshot.0.is_some() && !is_sound {
             tracing::warn!(stream = %id, "a snapshot is stale or altered, so the log was replayed; run `keyledger verify`");
         }
         Ok(stream)

@@ -6,7 +6,10 @@ use keyledger_proofs::{error::Damage, event::StoredEvent, parts::DetailsCheck};
 use super::{End, Walked};
 use crate::{
     keys::KeyRing,
-    store::{Stream, projections, read::stream::Followed},
+    store::{
+        Stream, projections,
+        read::stream::{Followed, Kept},
+    },
 };
 
 pub(super) struct Reconciler<P> {
@@ -53,12 +56,12 @@ impl<P: Projection> Reconciler<P> {
             Stream::<P>::from_snapshot(keys, self.stream.id, *sequence, state, mac)
         }) {
             // Going back to the log would revive whatever the lost events had spent or revoked.
-            Some(ahead) if ahead.chain.sequence > last.sequence => {
+            Some(Kept { stream: ahead, .. }) if ahead.chain.sequence > last.sequence => {
                 let cause = "the event is gone: the stream was cut short, and its snapshot goes further";
                 return Err(Damage::at(&last.kind, &last.stream, last.sequence + 1, cause));
             }
-            Some(snapshot)
-                if snapshot.chain == self.stream.chain && snapshot.record == self.stream.record => {}
+            Some(Kept { stream: kept, is_outdated })
+                if kept.chain == self.stream.chain && (is_outdated || kept.record == self.stream.record) => {}
             None if end.snapshot.is_none() && self.is_erased() => {}
             _ => return Ok(Some("snapshots")),
         }

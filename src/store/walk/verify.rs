@@ -156,6 +156,7 @@ impl<P: Projection> Check<P> {
             position: row.leaf.map(|(position, _)| position),
             previous: &previous,
             committed: &followed.committed,
+            identity: row.record.details.identity.as_deref(),
             verifier: followed.details.verifier.as_ref(),
             evidence: followed.details.context.as_ref().and_then(|context| context.evidence.as_deref()),
             is_erased: followed.flaw.is_some(),

@@ -93,6 +93,12 @@ impl Store {
         Err(Conflict::Race.into())
     }
 
+    /// After this, a commit that spends the nonce either is done or will fail.
+    pub async fn spend(&self, nonce: Nonce) -> Result<()> {
+        let sql = "INSERT INTO spent (expires_at, nonce) VALUES ($1, $2) ON CONFLICT DO NOTHING";
+        self.db.execute(sql, &row![nonce.expires_at, &nonce.bytes[..]]).await.map(drop)
+    }
+
     pub async fn any_spent(&self, nonces: &[Nonce]) -> Result<bool> {
         for nonce in nonces {
             let sql = "SELECT expires_at FROM spent WHERE expires_at = $1 AND nonce = $2";

@@ -14,6 +14,7 @@ use keyledger_proofs::{
 
 use super::evidence::BroughtKeys;
 use crate::{
+    clock::later,
     error::{Error, Result},
     keys::{Nonce, Purpose},
     store::{
@@ -61,6 +62,11 @@ impl<P: Projection> Commit<'_, P> {
         for event in events {
             self.append(event, &mut next, &mut write)?;
         }
+        if let Some((session, grant)) = next.opened.zip(self.change.grant.as_ref()) {
+            let expires_at = later(grant.expires_at, next.stream.record.extra_lifetime(session));
+            let grant = Grant { expires_at, ..grant.clone() };
+            write.add(tables::OPEN_SESSION, grant.row(&self.store.keys, Stream::<P>::KIND, id, session));
+        }
         let effects = P::effects(first, from);
         write.add(
             tables::ENQUEUE,
@@ -90,10 +96,7 @@ impl<P: Projection> Commit<'_, P> {
         if let Some(session) = effects.ends {
             write.add(tables::END_SESSION, row![stream.id, session.0]);
         }
-        if let Some((session, grant)) = effects.opens.zip(self.change.grant.as_ref()) {
-            write.add(tables::OPEN_SESSION, grant.row(keys, Stream::<P>::KIND, stream.id, session));
-            next.opened = Some(session);
-        }
+        next.opened = next.opened.or(effects.opens);
         if !parts.is_empty() {
             write.add(
                 tables::ADD_DETAILS,

@@ -20,8 +20,10 @@ pub struct BroughtKeys {
     pub session: Option<SessionSecret>,
     /// `None` for a code from before the mark too.
     pub code: Option<PrivateKey>,
-    /// A sign-in's nonce and assertion.
-    pub assertion: Option<([u8; 32], Assertion)>,
+    /// A sign-in's or a grant's.
+    pub assertion: Option<Assertion>,
+    /// What a sign-in's challenge was made from.
+    pub nonce: Option<[u8; 32]>,
 }
 
 #[derive(Clone)]
@@ -43,21 +45,20 @@ impl BroughtKeys {
             || granted.cloned().ok_or_else(|| Error::Failed("the command was granted no session".into()));
         let mut evidence =
             Evidence { session_key: message.session_key.map(str::to_owned), ..Evidence::default() };
+        if matches!(signer, Signer::SignIn | Signer::Approval(_)) {
+            let assertion = self
+                .assertion
+                .as_ref()
+                .ok_or_else(|| Error::Failed("the command has no assertion".into()))?;
+            evidence.nonce = self.nonce.map(base64url);
+            evidence.authenticator_data = Some(base64url(&assertion.authenticator_data));
+            evidence.client_data = Some(base64url(&assertion.client_data));
+            evidence.signature = Some(base64url(&assertion.signature));
+        }
         let key = match signer {
-            Signer::Signup => granted()?,
+            Signer::Signup | Signer::SignIn => granted()?,
             Signer::Code(_) => self.code.clone().map_or_else(granted, Ok)?,
-            Signer::SignIn(..) => {
-                let (nonce, assertion) = self
-                    .assertion
-                    .as_ref()
-                    .ok_or_else(|| Error::Failed("the sign-in has no assertion".into()))?;
-                evidence.nonce = Some(base64url(nonce));
-                evidence.authenticator_data = Some(base64url(&assertion.authenticator_data));
-                evidence.client_data = Some(base64url(&assertion.client_data));
-                evidence.signature = Some(base64url(&assertion.signature));
-                granted()?
-            }
-            Signer::Session(_) => {
+            Signer::Session(_) | Signer::Approval(_) => {
                 let SessionSecret { secret, is_known } =
                     self.session.as_ref().ok_or(Refusal::ReauthRequired)?;
                 let key = secret.signing_key()?;

@@ -1,7 +1,6 @@
 // As much of the policy as gives signatures a meaning: which sessions, passkeys and codes are live.
 import { must } from "./encoding.js";
 
-const SESSION_MS = 24 * 60 * 60 * 1000;
 const INERT = ["activated", "restricted", "passkey.renamed", "passkey.refused", "backup_codes.confirmed", "backup_code.refused"];
 
 export const typeOf = ({ event }) => event.event_type.slice("customer.".length);
@@ -15,11 +14,12 @@ export class Account {
   closed = false;
   erased = false;
   #everAdded = new Set();
+  #approvals = new Map();
+  #heldUntil = 0;
 
-  session({ by, at }) {
+  session({ by }) {
     const session = this.sessions.get(by.id);
     must(session, `session ${by.id} is not open`);
-    must(Date.parse(at) - session.openedAt <= SESSION_MS, `session ${by.id} has expired`);
     return session;
   }
 
@@ -39,7 +39,7 @@ export class Account {
     must((type === "registered") === (sequence === 1), "a stream begins with its one registration");
     must(!this.erased, "an event follows the erasure");
     must(!this.closed || ["recovery.cancelled", "passkey.revoked", "erased"].includes(type), "the account is closed");
-    const open = (passkey, recovery) => this.sessions.set(sequence, { passkey, recovery, openedAt: Date.parse(payload.at) });
+    const open = (passkey, recovery) => this.sessions.set(sequence, { passkey, recovery });
     switch (type) {
       case "registered":
         return open(payload.passkey, false);
@@ -53,6 +53,13 @@ export class Account {
       case "recovery.completed":
         this.#completeRecovery(payload);
         return open(payload.passkey, false);
+      case "recovery.held":
+        return (this.#heldUntil = Date.parse(payload.until));
+      case "approval.requested":
+        return this.#approvals.set(payload.approval, payload);
+      case "approval.granted":
+      case "approval.declined":
+        return this.#answer(type, payload);
       case "recovery.cancelled":
         return this.#cancelRecovery();
       case "passkey.added":
@@ -87,6 +94,15 @@ export class Account {
     this.passkeys.set(payload.passkey, { provisional: recovery, key: credential?.public_key });
   }
 
+  #answer(type, payload) {
+    const request = this.#approvals.get(payload.approval);
+    must(this.#approvals.delete(payload.approval) && Date.parse(payload.at) < Date.parse(request.expires_at), "it is not pending");
+    must(!this.session(payload).recovery, "a recovery can't answer an approval");
+    if (type === "approval.declined") return;
+    must(payload.statement_hash === request.statement_hash, "it grants another statement");
+    must(!this.passkey(payload.passkey).provisional, "a provisional passkey can't approve");
+  }
+
   #issueCodes(payload, { position, verifier }) {
     must(!this.session(payload).recovery, "a recovery can't issue codes");
     must(payload.batch === (this.batch?.number ?? 0) + 1, "the batch is not the next");
@@ -96,12 +112,15 @@ export class Account {
 
   // These two do not wait for the revocations that follow, which are unsigned and so could be left out.
   #cancelRecovery() {
+    this.#heldUntil = 0;
     drop(this.sessions, ({ recovery }) => recovery);
     drop(this.passkeys, ({ provisional }) => provisional);
   }
 
   #completeRecovery(payload) {
     must(this.session(payload).recovery, "the session is not a recovery's");
+    must(Date.parse(payload.at) >= this.#heldUntil, "the recovery is still held");
+    this.#approvals.clear();
     this.sessions.clear();
     drop(this.passkeys, ({ provisional }) => !provisional);
     for (const passkey of this.passkeys.values()) passkey.provisional = false;

@@ -1,4 +1,4 @@
-// The WebAuthn assertion by which a passkey vouches for a session's key.
+// The WebAuthn assertion by which a passkey vouches for a session's key, or grants an approval.
 import { anyBase64, base64url, isObject, must, sha256 } from "./encoding.js";
 import { passkeySigned } from "./keys.js";
 
@@ -18,7 +18,7 @@ function checkClientData(bytes, challenge) {
   // TextDecoder replaces bad bytes and drops a byte-order mark.
   const client = JSON.parse(new TextDecoder().decode(bytes));
   must(isObject(client) && client.type === "webauthn.get", "the client data is not that of a sign-in");
-  must(anyBase64(client.challenge)?.equals(challenge), "the assertion's challenge does not vouch for the session key");
+  must(anyBase64(client.challenge)?.equals(challenge), "the assertion's challenge is another's");
   must([undefined, null, false, "false"].includes(client.crossOrigin), "the assertion is cross-origin");
   must([undefined, null, ""].includes(client.topOrigin), "the assertion has a top origin");
   return normalOrigin(client.origin);
@@ -34,11 +34,14 @@ function checkAuthenticatorData(data, rpId, report) {
   must(agrees && report.counter === data.readUInt32BE(33), "the report differs from the assertion");
 }
 
+export function signInChallenge({ nonce, session_key }) {
+  return sha256("keyledger-sign-in/1\n", base64url(nonce, "nonce", 32), base64url(session_key, "session_key"));
+}
+
 /** Gives the assertion's origin. */
-export function checkAssertion(evidence, { coseKey, report, rpId, origins }) {
+export function checkAssertion(evidence, { challenge, coseKey, report, rpId, origins }) {
   const [data, client, signature] = ["authenticator_data", "client_data", "signature"].map((name) => base64url(evidence[name], name));
   must(data.length + client.length + signature.length <= MOST_BYTES, "the assertion is too large");
-  const challenge = sha256("keyledger-sign-in/1\n", base64url(evidence.nonce, "nonce", 32), base64url(evidence.session_key, "session_key"));
   const origin = checkClientData(client, challenge);
   must(!origins || origins.includes(origin), `the origin ${origin} is not listed`);
   checkAuthenticatorData(data, rpId, report);

@@ -39,7 +39,7 @@ export function checkEntry(entry, before, checkpoint) {
 export function checkPresence(entry, erased, mark) {
   const { event_type: type, metadata } = entry.event;
   const keyedBatch = /^customer\.backup_codes\.(issued|regenerated)$/.test(type) && entry.position > mark?.position;
-  const verifier = mark && (keyedBatch || ["customer.passkey.added", "staff.enrolled"].includes(type));
+  const verifier = mark && (keyedBatch || ["customer.passkey.added", "customer.approval.granted", "staff.enrolled"].includes(type));
   for (const part of PARTS) {
     const wanted = !erased && (part === "verifier" ? Boolean(verifier) : part in metadata);
     must(wanted === (part in entry), wanted ? `its ${part} is missing` : `its ${part} should not be in the file`);

@@ -1,19 +1,20 @@
 // Who must have signed each event of one customer.
 import { Account, typeOf } from "./account.js";
-import { checkAssertion } from "./assertion.js";
-import { base64url, canonical, members, must } from "./encoding.js";
+import { checkAssertion, signInChallenge } from "./assertion.js";
+import { base64url, canonical, members, must, sha256 } from "./encoding.js";
 import { ed25519Signed, hasSmallOrder } from "./keys.js";
 
 const OPENS = ["registered", "signed_in", "backup_code.used", "recovery.completed"];
 const ISSUES = ["backup_codes.issued", "backup_codes.regenerated"];
 const CONSEQUENCES = ["recovery_completed", "recovery_cancelled", "account_closed"];
-const ASSERTION = ["authenticator_data", "client_data", "signature", "nonce"];
+const ASSERTION = ["authenticator_data", "client_data", "signature"];
+const EXTRA = { "signed_in": [...ASSERTION, "nonce"], "approval.granted": ASSERTION };
 
 /** An event that adds a way in needs a signature whoever its `by` names. */
 function needsSignature(type, { by, reason }) {
   if (type === "closed") return by.kind === "session";
   if (type === "passkey.revoked") return !CONSEQUENCES.includes(reason);
-  return [...OPENS, ...ISSUES, "passkey.added"].includes(type);
+  return [...OPENS, ...ISSUES, "passkey.added", "approval.granted"].includes(type);
 }
 
 function message(log, { aggregate_id: stream, sequence, payload, metadata }, sessionKey) {
@@ -25,6 +26,13 @@ function message(log, { aggregate_id: stream, sequence, payload, metadata }, ses
 function checkBatch(codes) {
   must(codes?.public_keys?.length === 10 && !("digests" in codes), "a batch past the mark needs ten public keys and no digests");
   for (const key of codes.public_keys) base64url(key, "a code's key", 32);
+}
+
+function checkStatement({ event: { aggregate_id, payload }, identity }) {
+  const text = identity?.value.approval?.statement ?? "{}", signed = JSON.parse(text);
+  must(canonical(signed) === text && signed.format === "keyledger-approval/1", "it has no statement");
+  const isOwn = signed.customer_id === aggregate_id && signed.approval_id === payload.approval && signed.expires_at === payload.expires_at;
+  must(isOwn && sha256(text).toString("hex") === payload.statement_hash, "its statement is another approval's");
 }
 
 /** Takes a stream's entries in order, and adds what it finds to `found`. */
@@ -47,6 +55,7 @@ export class SignedHistory {
       must(metadata.context, "its evidence is missing");
       if (!this.erased) sessionKey = this.#checkEvidence(type, entry);
     }
+    if (type === "approval.requested" && !this.erased) checkStatement(entry);
     this.#account.apply(entry);
     if (sessionKey) this.#account.sessions.get(sequence).key = sessionKey;
   }
@@ -55,9 +64,10 @@ export class SignedHistory {
   #checkEvidence(type, { event, context, verifier }) {
     const { evidence } = context.value, opens = OPENS.includes(type);
     must(evidence, "its evidence is missing");
-    const required = ["event_signature", ...(opens ? ["session_key"] : []), ...(type === "signed_in" ? ASSERTION : [])];
+    const required = ["event_signature", ...(opens ? ["session_key"] : []), ...(EXTRA[type] ?? [])];
     members(evidence, "its evidence", required, ["signer_key"]);
     if (ISSUES.includes(type)) checkBatch(verifier?.value.codes);
+    if (type in EXTRA) this.#checkPasskey(type, event.payload, evidence, verifier);
 
     const sessionKey = opens ? this.#newKey(evidence.session_key, "session_key") : null, signer = this.#signer(type, event, evidence);
     must([undefined, signer].includes(evidence.signer_key), "signer_key is not the key of its signer");
@@ -67,22 +77,24 @@ export class SignedHistory {
     return sessionKey;
   }
 
+  #checkPasskey(type, { passkey, report, statement_hash }, evidence, verifier) {
+    const { key } = this.#account.passkey(passkey), isGrant = type === "approval.granted";
+    must(!isGrant || verifier?.value.credential?.public_key === key, "the key for its receipt is not its passkey's");
+    const challenge = isGrant ? Buffer.from(statement_hash, "hex") : signInChallenge(evidence);
+    const expected = { challenge, report, coseKey: base64url(key, "the passkey's key"), rpId: this.mark.event.payload.rp_id };
+    this.found.origins.add(checkAssertion(evidence, { ...expected, origins: this.origins }));
+  }
+
   #signer(type, event, evidence) {
     const { sequence, payload } = event, account = this.#account;
-    if (type === "registered") return evidence.session_key;
-    if (type === "signed_in") {
-      const coseKey = base64url(account.passkey(payload.passkey).key, "the passkey's key");
-      const rpId = this.mark.event.payload.rp_id;
-      this.found.origins.add(checkAssertion(evidence, { coseKey, report: payload.report, rpId, origins: this.origins }));
-      return evidence.session_key;
-    }
+    if (type === "registered" || type === "signed_in") return evidence.session_key;
     if (type === "backup_code.used") {
       const batch = account.batchOf(payload.code);
       return batch.position > this.mark.position ? batch.keys[payload.code.index] : this.#except(event, evidence.session_key);
     }
     const signup = type === "passkey.added" && payload.by.kind === "visitor" && sequence === 2;
     must(signup || payload.by.kind === "session", "only a session may do this");
-    const session = account.session(signup ? { by: { id: 1 }, at: payload.at } : payload);
+    const session = account.session(signup ? { by: { id: 1 } } : payload);
     // Every session that opens past the mark has a key, so one with none is older.
     must(session.key || session.recovery, "a session from before the mark can sign nothing");
     return session.key ??= this.#except(event, this.#newKey(evidence.signer_key, "signer_key"));

@@ -28,18 +28,35 @@ fn canonical(value: &Value) -> String {
 
 impl App {
     pub async fn insider(&self) -> Forger {
+        Forger::Insider(self.first_key("events").await)
+    }
+
+    pub async fn rewrite_snapshot(&self, id: &str, change: impl FnOnce(&mut Value)) {
+        let (row, sequence) = (format!("WHERE stream_id = '{id}'"), self.events(id).await.len() as u64);
+        let mut state =
+            serde_json::from_str(&self.db.value(&format!("SELECT state FROM snapshots {row}")).await)
+                .unwrap();
+        change(&mut state);
+        let (id, state) = (id.parse::<uuid::Uuid>().unwrap(), state.to_string());
+        let parts = [b"customer", &id.as_bytes()[..], &sequence.to_be_bytes(), state.as_bytes()];
+        let mac = mac(&self.first_key("snapshots").await, &parts);
+        self.db.run(&format!("UPDATE snapshots SET state = '{state}', mac = '{mac}' {row}")).await;
+    }
+
+    async fn first_key(&self, purpose: &str) -> [u8; 32] {
         let secret = hex::decode(std::fs::read_to_string(self.path("data/secret")).unwrap().trim()).unwrap();
         let mut wrapping = [0; 32];
         hkdf::Hkdf::<Sha256>::new(None, &secret).expand(b"keyledger key wrapping", &mut wrapping).unwrap();
         let column =
             if self.db.backend == Backend::Postgres { "encode(wrapped, 'hex')" } else { "hex(wrapped)" };
-        let wrapped =
-            hex::decode(self.db.value(&format!("SELECT {column} FROM keys WHERE purpose = 'events'")).await)
-                .unwrap();
+        let wrapped = hex::decode(
+            self.db.value(&format!("SELECT {column} FROM keys WHERE purpose = '{purpose}'")).await,
+        )
+        .unwrap();
         let (nonce, msg) = wrapped.split_first_chunk::<24>().unwrap();
         let key = XChaCha20Poly1305::new(&wrapping.into())
-            .decrypt(&(*nonce).into(), Payload { msg, aad: b"events/1" });
-        Forger::Insider(key.unwrap().try_into().unwrap())
+            .decrypt(&(*nonce).into(), Payload { msg, aad: format!("{purpose}/1").as_bytes() });
+        key.unwrap().try_into().unwrap()
     }
 
     pub async fn payload(&self, id: &str, sequence: usize) -> Value {
@@ -121,7 +138,7 @@ impl App {
         }
         let mac = match forger {
             Forger::WithoutTheSecret => column("mac").await,
-            Forger::Insider(key) => mac(key, &hash(sequence, &payload, &metadata)),
+            Forger::Insider(key) => mac(key, &[&hash(sequence, &payload, &metadata)]),
         };
         let (event_type, metadata) = (payload["type"].as_str().unwrap().into(), canonical(&metadata));
         self.append(StoredEvent { event_type, metadata, ..event }, &mac).await;
@@ -139,7 +156,7 @@ impl App {
             payload: canonical(&self.payload(Mark::STREAM, 1).await),
             metadata: canonical(&json!({ "previous": "0".repeat(64) })),
         };
-        self.append(event.clone(), &mac(key, &event.hash())).await;
+        self.append(event.clone(), &mac(key, &[&event.hash()])).await;
     }
 
     async fn append(&self, event: StoredEvent, mac: &str) {
@@ -153,7 +170,9 @@ impl App {
     }
 }
 
-fn mac(key: &[u8; 32], hash: &[u8]) -> String {
-    let mac = Hmac::<Sha256>::new_from_slice(key).unwrap().chain_update(32_u64.to_be_bytes());
-    format!("1.{}", b64(mac.chain_update(hash).finalize().into_bytes()))
+fn mac(key: &[u8; 32], parts: &[&[u8]]) -> String {
+    let mac = parts.iter().fold(Hmac::<Sha256>::new_from_slice(key).unwrap(), |mac, part| {
+        mac.chain_update((part.len() as u64).to_be_bytes()).chain_update(part)
+    });
+    format!("1.{}", b64(mac.finalize().into_bytes()))
 }

@@ -1,5 +1,6 @@
 //! A server in this process, on a clock that the test can move, with the real binary beside it.
 
+mod approvals;
 mod customer;
 mod database;
 pub mod device;
@@ -10,7 +11,7 @@ use std::{
     path::PathBuf,
     process::Command,
     sync::{
-        Arc,
+        Arc, Mutex,
         atomic::{AtomicI64, Ordering},
     },
     time::Duration,
@@ -23,6 +24,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 pub use self::{
+    approvals::payment,
     customer::Customer,
     database::{Backend, Database},
     device::Device,
@@ -40,6 +42,7 @@ pub struct App {
     base: String,
     client: reqwest::Client,
     ahead: Arc<AtomicI64>,
+    stopped_at: Arc<Mutex<Option<Timestamp>>>,
     stop: CancellationToken,
     running: Option<tokio::task::JoinHandle<()>>,
 }
@@ -86,6 +89,7 @@ impl App {
                 .build()
                 .unwrap(),
             ahead: Arc::default(),
+            stopped_at: Arc::default(),
             stop: CancellationToken::new(),
             running: None,
         }
@@ -94,14 +98,28 @@ impl App {
     pub async fn serve(&mut self, flags: &[&str]) {
         let arguments = [&["keyledger", "serve", "--listen", "127.0.0.1:0"], flags].concat();
         let arguments: Vec<_> = arguments.into_iter().map(String::from).chain(self.storage()).collect();
-        let ahead = self.ahead.clone();
-        let clock =
-            Clock::new(move || Timestamp::now() + SignedDuration::from_secs(ahead.load(Ordering::SeqCst)));
+        let (ahead, stopped_at) = (self.ahead.clone(), self.stopped_at.clone());
+        let running = move || Timestamp::now() + SignedDuration::from_secs(ahead.load(Ordering::SeqCst));
+        let clock = Clock::new(move || stopped_at.lock().unwrap().unwrap_or_else(&running));
         let server = prepare(&arguments, clock).await.unwrap();
         (self.origin, self.base) = (server.origins.home.clone(), format!("http://{}", server.address));
         self.stop = CancellationToken::new();
         let stop = self.stop.clone();
         self.running = Some(tokio::spawn(async move { server.run(stop).await.unwrap() }));
+    }
+
+    /// Another node of the same ledger, with its own settings and clock.
+    pub async fn node(&self, flags: &[&str]) -> Self {
+        let mut node = Self::stopped(self.db.backend).await;
+        std::os::unix::fs::symlink(self.path("data"), node.path("data")).unwrap();
+        node.db.url.clone_from(&self.db.url);
+        node.serve(&[&["--origin", &self.origin], flags].concat()).await;
+        node
+    }
+
+    /// Stops the server's clock at that time.
+    pub fn stop_clock_at(&self, time: Timestamp) {
+        *self.stopped_at.lock().unwrap() = Some(time);
     }
 
     pub async fn shut_down(&mut self) {
@@ -222,6 +240,11 @@ impl Ran {
 #[track_caller]
 pub fn text(value: &Value) -> String {
     value.as_str().unwrap_or_else(|| panic!("{value} is not text")).to_owned()
+}
+
+#[track_caller]
+pub fn time(value: &Value) -> Timestamp {
+    text(value).parse().unwrap()
 }
 
 #[track_caller]

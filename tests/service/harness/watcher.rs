@@ -38,15 +38,20 @@ impl Watcher {
 
     /// Catches up with all that is committed, and gives each alarm as `KIND CUSTOMER, sequence N: CAUSE`.
     pub fn alarms(&self, app: &App, flags: &[&str]) -> Vec<String> {
+        self.alarms_and_grants(app, flags).0
+    }
+
+    pub fn alarms_and_grants(&self, app: &App, flags: &[&str]) -> (Vec<String>, Vec<Value>) {
         app.cli(&["checkpoint"]).ok();
         let ran = self.run(&app.base, flags);
-        assert_eq!(ran.code, i32::from(!ran.out.is_empty()), "{ran:?}");
-        let plain = |line| {
-            let alarm: Value = serde_json::from_str(line).unwrap();
+        let lines = ran.out.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+        let (alarms, grants): (Vec<_>, _) = lines.partition(|line| line["alarm"].is_string());
+        assert_eq!(ran.code, i32::from(!alarms.is_empty()), "{ran:?}");
+        let plain = |alarm: Value| {
             let [kind, customer, cause] =
                 ["alarm", "customer_id", "cause"].map(|name| alarm[name].as_str().unwrap_or("-"));
             format!("{kind} {customer}, sequence {}: {cause}", alarm["sequence"])
         };
-        ran.out.lines().map(plain).collect()
+        (alarms.into_iter().map(plain).collect(), grants)
     }
 }

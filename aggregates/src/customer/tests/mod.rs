@@ -1,6 +1,8 @@
 //! Given, when, then for each rule. Every history that a test builds is also audited.
 
+mod approvals;
 mod audit;
+mod hold;
 mod passkeys;
 mod powers;
 mod recovery;
@@ -10,7 +12,7 @@ use jiff::{SignedDuration, Timestamp};
 use uuid::Uuid;
 
 use super::*;
-use crate::{AuthenticatorReport, PasskeyId};
+use crate::{ApprovalId, AuthenticatorReport, Digest, PasskeyId, StaffId};
 
 const SYNCED: AuthenticatorReport =
     AuthenticatorReport { counter: 0, backup_eligible: true, backed_up: true };
@@ -33,6 +35,20 @@ fn confirm(code: Option<CodeRef>) -> Action {
 
 fn revoke(n: u128, lost: bool) -> Action {
     Action::RevokePasskey { passkey: id(n), lost }
+}
+
+const APP: Actor = Actor::App { token: StaffId(Uuid::nil()) };
+
+fn approval(n: u8) -> ApprovalId {
+    ApprovalId(Uuid::from_u128(n.into()))
+}
+
+fn grant(n: u8, passkey: u128) -> Action {
+    Action::GrantApproval {
+        approval: approval(n),
+        passkey: id(passkey),
+        report: AuthenticatorReport::default(),
+    }
 }
 
 type Outcome = Result<Vec<&'static str>, Refusal>;
@@ -96,6 +112,28 @@ impl Given {
 
     fn redeem(&mut self, batch: u32, index: u8) -> Session {
         self.open(Actor::Visitor, Action::RedeemCode(code(batch, index)))
+    }
+
+    /// Approval `n`, under the reference `n`.
+    fn request(&self, n: u8) -> ApprovalRequest {
+        let (digest, expires_at) = (Digest([n; 32]), self.now + APPROVAL_LIFETIME);
+        ApprovalRequest { id: approval(n), reference_mac: digest, statement_hash: digest, expires_at }
+    }
+
+    fn ask(&mut self, n: u8) -> Outcome {
+        self.when(APP, Action::RequestApproval(self.request(n)))
+    }
+
+    /// What the audit says of the history, once it is changed.
+    fn forged(&self, change: impl FnOnce(&mut Vec<Event>)) -> String {
+        let (mut history, mut audit) = (self.history.clone(), Audit::default());
+        change(&mut history);
+        history
+            .iter()
+            .try_for_each(|event| audit.check(event))
+            .and_then(|()| audit.finish())
+            .unwrap_err()
+            .cause
     }
 
     fn scope(&self, session: Session) -> Option<Scope> {

@@ -14,18 +14,22 @@ macro_rules! commands {
 }
 
 /// An example of each command, and whether it may open a session or add a way in.
-fn commands() -> [(Action, bool); 15] {
+fn commands() -> [(Action, bool); 19] {
     commands! {
         Register: true, Action::Register(key(9));
         SignIn: true, Action::SignIn { passkey: id(1), report: SYNCED };
         AddPasskey: true, Action::AddPasskey { new: key(9), started_at: Timestamp::UNIX_EPOCH };
         IssueCodes: true, Action::IssueCodes;
         RedeemCode: true, Action::RedeemCode(code(1, 5));
+        RedeemCodeWithHold: true, Action::RedeemCodeWithHold { code: code(1, 5), hold: SignedDuration::from_hours(1) };
         CompleteRecovery: true, Action::CompleteRecovery;
 
         RenamePasskey: false, Action::RenamePasskey(id(1));
         RevokePasskey: false, revoke(2, true);
         ConfirmCodes: false, confirm(code(1, 5));
+        RequestApproval: false, Action::RequestApproval(Given::default().request(2));
+        GrantApproval: false, grant(1, 1);
+        DeclineApproval: false, Action::DeclineApproval(approval(1));
         EndSession: false, Action::EndSession(SessionId(1));
         EndAllSessions: false, Action::EndAllSessions;
         RecordPasskeyRefusal: false, Action::RecordPasskeyRefusal { passkey: None, cause: PasskeyFault::Unknown };
@@ -38,6 +42,7 @@ fn commands() -> [(Action, bool); 15] {
 #[test]
 fn only_the_listed_commands_admit_and_never_for_an_app_an_operator_or_the_system() {
     let (mut given, owner) = Given::active();
+    given.ask(1).unwrap();
     let recovering = given.redeem(1, 0);
     given.add(recovering, key(3)).unwrap();
     given.add(recovering, key(4)).unwrap();

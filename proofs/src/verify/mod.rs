@@ -1,10 +1,13 @@
-//! The `verify` command for a file, and how any `verify` reports its success.
+//! The `verify` command for a file, and how any `verify` reports its success. `receipt` is for `--receipt`.
+
+mod receipt;
 
 use std::{
     fs::File,
     path::{Path, PathBuf},
 };
 
+use self::receipt::Checked;
 use crate::{
     audit::Report,
     checkpoint::Checkpoint,
@@ -12,7 +15,7 @@ use crate::{
     export,
     note::{PublicKeys, Signed},
     progress::Progress,
-    signatures::SignatureReport,
+    signatures::{Listed, SignatureReport},
     terminal::{note, print},
     text_file::read_small_file,
 };
@@ -26,15 +29,27 @@ const NEWER_MARK: &str =
 
 pub const POLICY: &str = "the policy could have produced every history";
 
-/// `key` is a public key, or a file of them.
-pub fn file(path: &Path, key: &str, since: &[PathBuf], origins: &[String]) -> Result<()> {
+/// An export with its key, a receipt, or both. The key is a public key, or a file of them.
+pub fn files(
+    export: Option<(&Path, &str)>,
+    receipt: Option<&Path>,
+    since: &[PathBuf],
+    origins: &[String],
+) -> Result<()> {
+    let receipt = receipt.map(|path| Checked::read(path, origins)).transpose()?;
+    let listed = receipt.as_ref().map_or(Listed::None, |receipt| Listed::Of(receipt.hash));
+    let report = export.map(|(path, key)| file(path, key, since, origins, listed)).transpose()?;
+    receipt.map_or(Ok(()), |receipt| receipt.conclude(report.as_ref()))
+}
+
+fn file(path: &Path, key: &str, since: &[PathBuf], origins: &[String], listed: Listed) -> Result<Report> {
     let keys = &keys(key)?;
     let (since, file) =
         (read_checkpoints(since, keys)?, File::open(path).doing(format!("open {}", path.display()))?);
     let progress = Progress::new("Verifying");
     progress.bar.set_length(file.metadata().map_or(0, |about| about.len()));
     let earlier: Vec<_> = since.iter().map(|signed| signed.content.clone()).collect();
-    let checked = export::check_file(progress.bar.wrap_read(file), keys, &earlier, origins)?;
+    let checked = export::check_file(progress.bar.wrap_read(file), keys, &earlier, origins, listed)?;
     drop(progress);
     if let (named, gaps @ 1..) = &checked.gaps {
         named.iter().for_each(note);
@@ -51,7 +66,7 @@ pub fn file(path: &Path, key: &str, since: &[PathBuf], origins: &[String]) -> Re
         "every detail is as its event committed to, and none is missing without an erasure",
         POLICY,
     ];
-    conclude(&subject, &checked.report, &points, since)
+    conclude(&subject, &checked.report, &points, since).map(|()| checked.report)
 }
 
 pub fn read_checkpoints(paths: &[PathBuf], keys: &PublicKeys) -> Result<Vec<Signed<Checkpoint>>> {
@@ -120,7 +135,7 @@ fn describe(signatures: Option<&SignatureReport>) -> Vec<String> {
     let origins: Vec<_> = origins.iter().map(|origin| origin.escape_debug().to_string()).collect();
     let mut lines = vec![
         format!(
-            "Signatures were checked: customers' own keys signed every way in since the mark ({signed} signed)."
+            "Signatures were checked: customers' own keys signed every way in and every approval since the mark ({signed} signed)."
         ),
         format!(
             "  - the mark is at position {}, dated {}, for the RP ID {}",
