@@ -1,17 +1,33 @@
-/** The sheet of backup codes: showing it, and the three ways to keep it. */
+/** The sheet of backup codes: showing it, the three ways to keep it, and confirming that it was kept. */
 
-import { KeyledgerError } from "./keyledger.js";
-import { find } from "./page.js";
+import { KeyledgerError, request } from "./keyledger.js";
+import { find, showTimes, words } from "./page.js";
 
-/** @param {string[]} codes */
-export function showCodes(codes) {
+/** @param {BeforeUnloadEvent} event */
+function warnFirst(event) {
+  event.preventDefault();
+  // Older browsers need this too.
+  event.returnValue = true;
+}
+
+let fileName = "";
+
+/** @param {{ codes: string[], batch: number, issued_at: string }} issued */
+export function showCodes({ codes, batch, issued_at }) {
   const sheet = find("#codes");
   find("ol", sheet).replaceChildren(...codes.map((code) => Object.assign(document.createElement("li"), { textContent: code })));
-  find("[data-address]", sheet).textContent = `${location.origin}/recover`;
+  find("[data-batch]", sheet).textContent = String(batch);
+  find("[name=batch]", sheet).setAttribute("value", String(batch));
+  find("[data-issued]", sheet).setAttribute("datetime", issued_at);
+  showTimes(sheet);
+  const at = new Date(issued_at), day = new Date(at.getTime() - at.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+  fileName = `${location.hostname}-${words("sheet-file")}-${batch}-${day}.txt`;
+
   document.querySelectorAll("dialog").forEach((dialog) => dialog.close());
-  find("#page").hidden = true;
+  document.querySelectorAll("#page, header nav, footer").forEach((part) => part.setAttribute("hidden", ""));
   sheet.hidden = false;
   find("h1", sheet).focus();
+  addEventListener("beforeunload", warnFirst);
 }
 
 /** @type {import("./page.js").Action} */
@@ -23,11 +39,25 @@ export async function keepCodes({ how }, form) {
     try {
       await navigator.clipboard.writeText(text);
     } catch {
-      throw new KeyledgerError("clipboard", "The browser would not copy them. Download or print them instead.");
+      throw new KeyledgerError("clipboard");
     }
   } else {
-    const href = URL.createObjectURL(new Blob([text], { type: "text/plain;charset=utf-8" }));
-    Object.assign(document.createElement("a"), { href, download: `${location.hostname}-backup-codes.txt` }).click();
+    // Without the mark, older editors on Windows misread whatever is not ASCII.
+    const href = URL.createObjectURL(new Blob(["\uFEFF", text], { type: "text/plain;charset=utf-8" }));
+    Object.assign(document.createElement("a"), { href, download: fileName }).click();
   }
-  find("[role=status]", form).textContent = how === "copy" ? "Copied" : "Downloaded";
+  find("[role=status]", form).textContent = words(how === "copy" ? "done-copied" : "done-downloaded") ?? "";
+}
+
+/** @param {Record<string, string>} fields */
+export async function confirmCodes({ code, accept, language, batch }) {
+  try {
+    await request("POST", "/v1/backup-codes/confirm", { code, accept_no_recovery: Boolean(accept), language });
+  } catch (error) {
+    const isMismatch = error instanceof KeyledgerError && error.code === "code_mismatch";
+    if (!isMismatch || (await request("GET", "/v1/account")).backup_codes.batch === Number(batch)) throw error;
+    removeEventListener("beforeunload", warnFirst);
+    throw new KeyledgerError("replaced", undefined, /** @type {HTMLTemplateElement} */ (find("#replaced")).content.textContent ?? "");
+  }
+  removeEventListener("beforeunload", warnFirst);
 }

@@ -1,8 +1,8 @@
 /** What the buttons on customers' pages do. The server decides what each page shows next. */
 
-import { keepCodes, showCodes } from "./codes.js";
+import { confirmCodes, keepCodes, showCodes } from "./codes.js";
 import * as keyledger from "./keyledger.js";
-import { find, go, wire } from "./page.js";
+import { done, find, go, keep, own, showTimes, wire } from "./page.js";
 
 const { KeyledgerError, request } = keyledger;
 const onward = find("#page").dataset.onward ?? "/continue";
@@ -20,7 +20,7 @@ function askForStepUp(except) {
   find(".problem", dialog).textContent = "";
   dialog.showModal();
   return new Promise((resolve, reject) => {
-    dialog.onclose = () => reject(new KeyledgerError("reauth_required", "Nothing was changed, since you did not confirm that it's you."));
+    dialog.onclose = () => reject(new KeyledgerError("reauth_required"));
     steppingUp = { except, done: () => (resolve(), dialog.close()) };
   });
 }
@@ -59,46 +59,44 @@ async function answerApproval({ id, answer, back }) {
 }
 
 /**
- * This page, with one more query parameter.
- * @param {string} name
- * @param {string} value
+ * This page, with no parameters but these and the way back to the app.
+ * @param {Record<string, string>} [more]
  */
-function hereWith(name, value) {
-  const query = new URL(onward, location.origin).searchParams;
-  query.set(name, value);
-  return `${location.pathname}?${query}`;
+function here(more) {
+  return `${location.pathname}?${new URLSearchParams({ ...Object.fromEntries(new URL(onward, location.origin).searchParams), ...more })}`;
 }
 
+/** A page that is only a stop on the way leads on, once its one thing is done. */
+const next = () => (document.querySelector("[data-then-onward]") ? onward : undefined);
+
 wire({
-  "sign-up": ({ handle, ticket }) => keyledger.signUp({ handle, ticket }).then(() => go(onward)),
-  "sign-out": async () => {
+  "sign-up": ({ handle, ticket }) => keyledger.signUp({ handle, ticket }).then(() => done("passkey-added", onward)),
+  "sign-out": async ({ back }) => {
     await request("DELETE", "/v1/session").catch((error) => error.code === "unauthenticated" || Promise.reject(error));
-    await go("/signin");
+    return back ? go(back) : done("signed-out", own("/signin"));
   },
   "step-up": () => keyledger.stepUp({ except: steppingUp?.except }).then(() => steppingUp?.done()),
   "sign-in-again": () => keyledger.stepUp().then(() => go(onward)),
   "answer": answerApproval,
 
-  "add-passkey": ({ name }) => withStepUp(() => keyledger.addPasskey({ name })).then(() => go()),
-  "rename-passkey": ({ id, name }) => request("PATCH", `/v1/passkeys/${id}`, { name }).then(() => go()),
-  "remove-passkey": (fields) => revoke(fields, false).then(() => go()),
-  "report-lost": (fields) => revoke(fields, true).then(() => go(hereWith("lost", fields.id))),
+  "add-passkey": ({ name }) => withStepUp(() => keyledger.addPasskey({ name })).then(() => done("passkey-added", next())),
+  "check-passkey": ({ credential }) => keyledger.stepUp({ only: credential }).then(() => done("passkey-works")),
+  "rename-passkey": ({ id, name }) => request("PATCH", `/v1/passkeys/${id}`, { name }).then(() => done("passkey-renamed")),
+  "remove-passkey": (fields) => revoke(fields, false).then(() => done("passkey-removed")),
+  "report-lost": (fields) => revoke(fields, true).then(() => done("passkey-lost", here({ lost: fields.id }))),
 
-  "issue-codes": () => withStepUp(() => request("POST", "/v1/backup-codes", {})).then(({ codes }) => showCodes(codes)),
+  "issue-codes": () => withStepUp(() => request("POST", "/v1/backup-codes", {})).then(showCodes),
   "keep-codes": keepCodes,
-  "confirm-codes": async ({ code, accept }) => {
-    await request("POST", "/v1/backup-codes/confirm", { code, accept_no_recovery: Boolean(accept) });
-    await go(location.pathname === "/recover" ? onward : undefined);
-  },
+  "confirm-codes": (fields) => confirmCodes(fields).then(() => done("codes-confirmed", next())),
 
   "recover": ({ handle, code }) => keyledger.recover({ handle, code }).then(() => go(onward)),
-  "complete-recovery": () => keyledger.completeRecovery().then(() => go(hereWith("done", "yes"))),
+  "complete-recovery": () => keyledger.completeRecovery().then(() => go(here({ done: "yes" }))),
 
-  "end-session": ({ id }) => withStepUp(() => request("DELETE", `/v1/sessions/${id}`)).then(() => go()),
-  "close-account": () => withStepUp(() => request("DELETE", "/v1/account")).then(() => go("/?closed=yes")),
+  "change-handle": (change) => withStepUp(() => keyledger.changeHandle(change)).then(() => done("name-changed", here())),
+  "end-session": ({ id }) => withStepUp(() => request("DELETE", `/v1/sessions/${id}`)).then(() => done("session-ended")),
+  "close-account": () => withStepUp(() => request("DELETE", "/v1/account")).then(() => done("closed", own("/"))),
 });
 
-for (const time of document.querySelectorAll("time")) {
-  const timeStyle = "exact" in time.dataset ? "long" : "short";
-  time.textContent = new Date(time.dateTime).toLocaleString(undefined, { dateStyle: "medium", timeStyle });
-}
+showTimes();
+// What was typed at sign-in need not be typed again.
+document.querySelector("#page [name=handle][autocomplete=username]")?.setAttribute("value", keep("keyledger-typed"));

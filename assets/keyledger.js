@@ -11,7 +11,8 @@
 /** @typedef {{ scope: "full" | "enroll" | "recovery", account: Account }} Opened */
 /** @typedef {{ id: string, status: "granted" | "declined" }} Outcome */
 
-const SERVER = new URL(import.meta.url).origin;
+/** Where keyledger is served, with any base path. */
+export const SERVER = new URL("..", import.meta.url).href.slice(0, -1);
 /** A ceremony lasts 5 minutes. */
 const RENEW_AFTER_MS = 4 * 60 * 1000;
 /** After these, the server has surely not enrolled the passkey that the device just made. */
@@ -41,9 +42,11 @@ export class KeyledgerError extends Error {
   /**
    * @param {string} code A problem code of the API's, or one of the browser's troubles above.
    * @param {string} [detail]
+   * @param {string} [translated] The server's words for the customer, in their language.
    */
-  constructor(code, detail) {
-    super(/** @type {Record<string, string>} */ (WORDS)[code] ?? detail);
+  constructor(code, detail, translated) {
+    super(translated ?? /** @type {Record<string, string>} */ (WORDS)[code] ?? detail);
+    this.translated = translated;
     this.name = "KeyledgerError";
     this.code = code;
   }
@@ -66,7 +69,7 @@ export async function request(method, path, body) {
   if (response?.status === 204) return null;
   const answer = await response?.json().catch(() => null);
   if (response?.ok && answer) return answer;
-  throw new KeyledgerError(answer?.code ?? "offline", answer?.detail);
+  throw new KeyledgerError(answer?.code ?? "offline", answer?.detail, answer?.message);
 }
 
 /**
@@ -92,11 +95,11 @@ export function signIn() {
 
 /**
  * Refreshes the session, after `reauth_required`.
- * @param {{ except?: string }} [choice] The credential id of a passkey not to offer.
+ * @param {{ except?: string, only?: string }} [choice] The credential id of a passkey not to offer, or to offer alone.
  * @returns {Promise<Opened>}
  */
-export function stepUp({ except } = {}) {
-  return authenticate("/v1/signin", { start: { reauth: true }, except });
+export function stepUp({ except, only } = {}) {
+  return authenticate("/v1/signin", { start: { reauth: true }, except, only });
 }
 
 /**
@@ -132,6 +135,19 @@ export async function autofill(signal) {
 export async function revokePasskey(passkey, { lost } = {}) {
   await request("DELETE", `/v1/passkeys/${encodeURIComponent(passkey.id)}${lost ? "?reason=lost" : ""}`);
   await forget([passkey.credential_id]);
+}
+
+/**
+ * Changes the user name or email, here and on the devices that will listen.
+ * @param {{ handle?: string, ticket?: string }} change
+ * @returns {Promise<Account>}
+ */
+export async function changeHandle(change) {
+  /** @type {Account} */
+  const account = await request("PATCH", "/v1/account", change), name = account.handle;
+  const userId = base64url(Uint8Array.from(account.id.match(/\w\w/g) ?? [], (pair) => parseInt(pair, 16)).buffer);
+  await signal((rpId) => [PublicKeyCredential.signalCurrentUserDetails({ rpId, userId, name, displayName: name })]);
+  return account;
 }
 
 /**
@@ -199,12 +215,12 @@ export async function enroll(path, start, finish) {
 /**
  * Has a passkey sign for a pair of routes, `path/options` and `path`.
  * @param {string} path
- * @param {{ start?: object, except?: string, prompt?: CredentialRequestOptions }} [how]
+ * @param {{ start?: object, except?: string, only?: string, prompt?: CredentialRequestOptions }} [how]
  */
-export async function authenticate(path, { start = {}, except, prompt } = {}) {
+export async function authenticate(path, { start = {}, except, only, prompt } = {}) {
   requireSupport();
   const { ceremony, publicKey } = await request("POST", `${path}/options`, start);
-  const allowCredentials = descriptors(publicKey.allowCredentials, except);
+  const allowCredentials = descriptors(only ? [{ id: only }] : publicKey.allowCredentials, except);
   if (except && allowCredentials.length === 0) throw new KeyledgerError("min_passkeys", "That is the only passkey. Add another one first.");
   const options = { ...publicKey, challenge: bytes(publicKey.challenge), allowCredentials };
   const credential = await prompted(() => navigator.credentials.get({ ...prompt, publicKey: options }));
@@ -216,10 +232,14 @@ export async function authenticate(path, { start = {}, except, prompt } = {}) {
  * it may come from a restored backup, or from a passkey for the console.
  * @param {string[]} credentialIds
  */
-async function forget(credentialIds) {
+function forget(credentialIds) {
+  return signal((rpId) => credentialIds.map((credentialId) => PublicKeyCredential.signalUnknownCredential({ rpId, credentialId })));
+}
+
+/** @param {(rpId: string) => Promise<void>[]} send */
+async function signal(send) {
   try {
-    const { rpId } = (await request("POST", "/v1/signin/options", {})).publicKey;
-    const signals = credentialIds.map((credentialId) => PublicKeyCredential.signalUnknownCredential({ rpId, credentialId }));
+    const signals = send((await request("POST", "/v1/signin/options", {})).publicKey.rpId);
     // Some browsers never settle these.
     await Promise.race([Promise.all(signals), new Promise((resolve) => setTimeout(resolve, 1000))]);
   } catch {

@@ -1,19 +1,31 @@
 /** The sign-in page: a button, and passkey autofill while nobody presses it. */
 
 import { autofill, KeyledgerError, signIn } from "./keyledger.js";
-import { find, go, tell, wire } from "./page.js";
+import { find, go, keep, tell, wire } from "./page.js";
 
-const onward = find("#page").dataset.onward;
-const form = find("[data-action=sign-in]");
+const form = find("[data-action=sign-in]"), another = find("#another");
+const field = /** @type {HTMLInputElement} */ (find("input", form));
 
 /** @type {AbortController | undefined} */
 let offer;
+
+/**
+ * Goes on, unless the passkey was not for the account that was typed. The beginning of a name will do.
+ * @param {import("./keyledger.js").Opened | null} opened
+ */
+async function arrive(opened) {
+  if (!opened) return;
+  const plain = (/** @type {string} */ text) => text.normalize("NFKC").toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+  if (plain(opened.account.handle).startsWith(plain(field.value))) return go(find("a", another).getAttribute("href") ?? "");
+  find("strong bdi", another).textContent = opened.account.handle;
+  another.hidden = false;
+}
 
 async function offerPasskeys() {
   if (offer) return;
   const mine = (offer = new AbortController());
   try {
-    if (await autofill(mine.signal)) await go(onward);
+    await arrive(await autofill(mine.signal));
   } catch (error) {
     if (!(error instanceof KeyledgerError && error.code === "cancelled")) tell(form, error);
   }
@@ -25,11 +37,11 @@ wire({
     // A browser runs one ceremony at a time.
     offer?.abort();
     offer = undefined;
-    await signIn();
-    await go(onward);
+    await arrive(await signIn());
   },
 });
 
 // After a failure they are offered again on the next visit to the field, and not in a loop.
-find("input", form).addEventListener("focus", offerPasskeys);
+field.addEventListener("focus", offerPasskeys);
+for (const link of document.querySelectorAll(".after a")) link.addEventListener("click", () => keep("keyledger-typed", field.value));
 offerPasskeys();

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use keyledger_aggregates::{customer, staff};
+use keyledger_aggregates::{InvalidText, customer, staff};
 use keyledger_proofs::error::{self as proofs, Damage};
 
 use crate::typed::Malformed;
@@ -21,6 +21,11 @@ pub enum Error {
 
     #[error("{0}")]
     Invalid(String),
+    /// A field that a customer fills in.
+    #[error("{0} {1}")]
+    BadText(&'static str, InvalidText),
+    #[error("{0}")]
+    BadTicket(&'static str),
     #[error("{0}; ask for new options and try again")]
     InvalidCeremony(&'static str),
     #[error("the session or token is missing, has ended or is not for this route")]

@@ -12,11 +12,12 @@
 //! | `http`, `jobs` | Requests, and what a node does unasked |
 //! | `service` | The use cases |
 //! | `settings` | Flags and variables |
-//! | `store`, `passkeys` | All SQL, and WebAuthn |
+//! | `store`, `passkeys`, `appearance` | All SQL; WebAuthn; the pages' languages and a company's look |
 //! | `keys` | The secret, and all that is made with keys |
 //! | `error` | Every way to fail |
 //! | `typed`, `clock`, `files`, `outbound` | Small things that need nothing else |
 
+mod appearance;
 mod cli;
 mod clock;
 mod error;

@@ -7,6 +7,7 @@ use tokio::{net::TcpListener, task::JoinHandle};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
+    appearance::Appearance,
     clock::Clock,
     error::{Doing, Result},
     http,
@@ -36,6 +37,7 @@ pub struct Server {
     listener: TcpListener,
     settings: Settings,
     native_apps: NativeApps,
+    appearance: Arc<Appearance>,
     webhooks: Option<Webhooks>,
     storage: Storage,
     clock: Clock,
@@ -47,7 +49,9 @@ impl Server {
         let listener =
             TcpListener::bind(settings.listen).await.doing(format!("listen on {}", settings.listen))?;
         let address = listener.local_addr().doing("listen")?;
-        let origins = Origins::new(&settings.origin, settings.rp_id.as_deref(), address.port())?;
+        let mut origins = Origins::new(&settings.origin, settings.rp_id.as_deref(), address.port())?;
+        origins.base_path.clone_from(&settings.base_path);
+        let appearance = Arc::new(Appearance::load(&settings.pages)?);
         settings.cookie_domain =
             settings.cookie_domain.map(|domain| origins.cookie_domain(&domain)).transpose()?;
         let native_apps = NativeApps::new(&origins, &settings.android_app, &settings.apple_app)?;
@@ -57,7 +61,7 @@ impl Server {
             receiver.map(|receiver| Webhooks { receiver, sign_ins: settings.webhook_sign_ins == Switch::On });
 
         let store = Arc::new(storage.open(Mode::Serve, clock.clone()).await?);
-        store.bind(&origins.rp_id, &origins.home).await?;
+        store.bind(&origins.rp_id, &origins.url("")).await?;
         store.settle(&storage.place()?).await?;
         store.require_signatures(&origins.rp_id).await?;
         if let Err(error) = store.check_ready().await {
@@ -78,6 +82,7 @@ impl Server {
             listener,
             settings,
             native_apps,
+            appearance,
             webhooks,
             storage: storage.clone(),
             clock,
@@ -110,7 +115,8 @@ impl Server {
         let Self { origins, store, listener, settings, webhooks, .. } = self;
         let (service, recording) = Service::new(store.clone(), origins, settings)?;
         let recording = tokio::spawn(recording);
-        let router = http::router(Arc::new(service), settings, self.native_apps.clone());
+        let router =
+            http::router(Arc::new(service), settings, self.native_apps.clone(), self.appearance.clone());
         let serving =
             http::listener::serve(listener, router, settings.keep_alive.unsigned_abs(), stop.clone());
         let sending = OptionFuture::from(webhooks.as_ref().map(|webhooks| webhooks.run(store, &stop)));

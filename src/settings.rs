@@ -11,6 +11,7 @@ use jiff::SignedDuration;
 use keyledger_aggregates::Name;
 
 use crate::{
+    appearance::PageSettings,
     clock::Clock,
     error::{Error, Result},
     keys::{Secret, SecretSource},
@@ -56,6 +57,10 @@ pub struct Settings {
     /// [default: http://localhost:PORT]
     #[arg(long, env = "KEYLEDGER_ORIGIN", value_delimiter = ',')]
     pub origin: Vec<Origin>,
+
+    /// Serve everything under this path of the first origin, such as /auth
+    #[arg(long, env = "KEYLEDGER_BASE_PATH", value_name = "PATH", default_value = "", hide_default_value = true, value_parser = base_path)]
+    pub base_path: String,
 
     /// The domain that passkeys belong to, for good [default: the first origin's host]
     #[arg(long, env = "KEYLEDGER_RP_ID", value_name = "DOMAIN")]
@@ -116,6 +121,9 @@ pub struct Settings {
     /// A reverse proxy's IP address or network, whose X-Forwarded-For is believed. Repeat it, or use commas
     #[arg(long, env = "KEYLEDGER_TRUSTED_PROXY", value_name = "CIDR", value_delimiter = ',', value_parser = network)]
     pub trusted_proxy: Vec<IpNet>,
+
+    #[command(flatten)]
+    pub pages: PageSettings,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -197,6 +205,16 @@ pub fn secret_variable(name: &str) -> Option<String> {
 pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
     let found = text.trim().to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
     found.ok_or("give an address and a port, such as 127.0.0.1:8080")
+}
+
+/// Empty, or with a slash in front and none behind.
+pub fn base_path(text: &str) -> Result<String, &'static str> {
+    let is_plain = |part: &&str| {
+        !part.starts_with('.') && part.chars().all(|c| c.is_ascii_alphanumeric() || "-_.~".contains(c))
+    };
+    let parts: Vec<_> = text.trim().split('/').filter(|part| !part.is_empty()).collect();
+    let path = parts.iter().all(is_plain).then(|| parts.iter().flat_map(|part| ["/", part]).collect());
+    path.ok_or("give a path of letters, digits and dashes, such as /auth")
 }
 
 fn network(text: &str) -> Result<IpNet, &'static str> {

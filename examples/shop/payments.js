@@ -67,7 +67,8 @@ export async function finish(customer, reference) {
   if (order?.customer !== customer) return "There is no such order, or it is done already.";
   const { status, url, receipt } = await call(`/v1/customers/${customer}/approvals/${order.approval}`, AS_THE_APP);
   if (status !== "granted") return `No money has moved: the approval is ${status}.`;
-  await checkReceipt(receipt, { customer_id: customer, approval_id: order.approval, reference, ...order.action }, new URL(url).origin);
+  const expected = { customer_id: customer, approval_id: order.approval, reference, ...order.action };
+  await checkReceipt(receipt, expected, [new URL(url).origin, SHOP]);
   // Only one of two visits at once gets to move the money.
   return orders.delete(reference) ? `Done: ${order.action.title}. Your passkey's signature was checked.` : "That is done already.";
 }

@@ -12,10 +12,10 @@ import { verifyAuthenticationResponse } from "@simplewebauthn/server";
  */
 
 /**
- * Throws unless the receipt's key signed a statement with these members, at that origin.
+ * Throws unless the receipt's key signed a statement with these members, at one of those origins.
  * @param {Receipt} receipt
  * @param {Record<string, unknown>} expected
- * @param {string} origin
+ * @param {string | string[]} origin
  */
 export async function checkReceipt({ statement, credential, public_key }, expected, origin) {
   const signed = JSON.parse(statement);

@@ -51,6 +51,10 @@ pub struct BackupCodes {
     pub confirmed: bool,
     /// False for codes from before signed history. Their use can't be proved, so ask for new ones.
     pub signed: bool,
+    /// The number on the sheet, from 1. Null if there are no codes.
+    pub batch: Option<u32>,
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub issued_at: Option<Timestamp>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
@@ -77,13 +81,14 @@ impl Account {
         });
         let (remaining, confirmed) =
             customer.batch().map(|batch| (batch.remaining(), batch.confirmed)).unwrap_or_default();
+        let (batch, issued_at) = customer.batch().map(|batch| (batch.number, batch.issued_at)).unzip();
         let signed = record.codes.as_ref().is_none_or(|batch| batch.digests.is_empty());
         Self {
             id,
             handle: record.handle.as_ref().map(|handle| handle.as_str().to_owned()),
             status: customer.status(),
             passkeys: passkeys.collect(),
-            backup_codes: BackupCodes { remaining, confirmed, signed },
+            backup_codes: BackupCodes { remaining, confirmed, signed, batch, issued_at },
             recovery: customer
                 .recovery()
                 .map(|open| OpenRecovery { opened_at: open.opened_at, completes_at: open.held_until }),

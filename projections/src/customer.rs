@@ -18,6 +18,10 @@ use crate::{Effects, HistoryRow, Listing, Lookups, Projection, Supplied, timelin
 pub struct CustomerRecord {
     pub customer: Customer,
     pub handle: Option<Handle>,
+    /// The handle that the current codes were issued under, once it has changed. It is on their sheet, so it
+    /// stays reserved and works for recovery.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sheet_handle: Option<Handle>,
     pub codes: Option<CodeBatch>,
     passkeys: Vec<PasskeyDetails>,
     passkeys_ever: u32,
@@ -38,7 +42,19 @@ struct PasskeyDetails {
     credential: Option<Credential>,
 }
 
+/// What to call a passkey. One with no name goes by its number.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct PasskeyLabel {
+    pub name: Option<Name>,
+    pub number: u32,
+}
+
 impl CustomerRecord {
+    pub fn passkey_label(&self, passkey: PasskeyId) -> Option<PasskeyLabel> {
+        self.details(passkey)
+            .map(|details| PasskeyLabel { name: details.name.clone(), number: details.number })
+    }
+
     pub fn credential(&self, passkey: PasskeyId) -> Option<&Credential> {
         self.details(passkey)?.credential.as_ref()
     }
@@ -71,9 +87,11 @@ impl CustomerRecord {
             self.signed_from.get_or_insert(self.customer.sequence());
         }
         match *fact {
-            Fact::Registered { .. } => {
-                if let Some(Identity::Handle(handle)) = &details.identity {
-                    self.handle = Some(handle.clone());
+            Fact::Registered { .. } | Fact::HandleChanged => {
+                if let Some(Identity::Handle(new)) = &details.identity {
+                    let old = self.handle.replace(new.clone()).filter(|_| self.customer.batch().is_some());
+                    self.sheet_handle =
+                        self.sheet_handle.take().or(old).filter(|kept| kept.key() != new.key());
                 }
             }
             Fact::PasskeyAdded { passkey: id, .. } => {
@@ -89,6 +107,7 @@ impl CustomerRecord {
             }
             Fact::PasskeyRevoked { passkey, .. } => self.passkeys.retain(|key| key.id != passkey),
             Fact::CodesIssued { .. } | Fact::CodesRegenerated { .. } | Fact::Closed { .. } => {
+                self.sheet_handle = None;
                 self.codes = if let Some(Verifier::Codes(codes)) = &details.verifier {
                     Some(codes.clone())
                 } else {
@@ -133,7 +152,7 @@ impl Projection for CustomerRecord {
         let (handle, status) = (self.handle.as_ref(), self.customer.status());
         let listed = self.customer.sequence() > 0 && !self.customer.is_erased();
         Lookups {
-            handle: handle.filter(|_| status != Status::Closed),
+            handles: [handle.filter(|_| status != Status::Closed), self.sheet_handle.as_ref()],
             credentials: self.credentials().map(|(_, credential)| credential.id.as_str()).collect(),
             listing: listed.then(|| Listing {
                 handle,
@@ -146,7 +165,9 @@ impl Projection for CustomerRecord {
     fn details_for(event: &Event, supplied: &Supplied) -> Details {
         let name = || supplied.name.clone().map(Identity::Name);
         let (identity, verifier) = match event.fact {
-            Fact::Registered { .. } => (supplied.handle.clone().map(Identity::Handle), None),
+            Fact::Registered { .. } | Fact::HandleChanged => {
+                (supplied.handle.clone().map(Identity::Handle), None)
+            }
             Fact::PasskeyAdded { .. } => (name(), supplied.verifier.clone()),
             Fact::PasskeyRenamed { .. } => (name(), None),
             Fact::CodesIssued { .. } | Fact::CodesRegenerated { .. } | Fact::ApprovalGranted { .. } => {

@@ -30,10 +30,11 @@ use serde::{Serialize, de::DeserializeOwned};
 
 pub use account::{Account, BackupCodes, OpenRecovery, Passkey};
 pub use approval::{ApprovalRecord, ApprovalStatus};
-pub use customer::CustomerRecord;
+pub use customer::{CustomerRecord, PasskeyLabel};
 pub use lifelines::{Lifeline, Lifelines};
 pub use listings::{CustomerSummary, RecordedRead, TimelineEntry};
 pub use staff::StaffRecord;
+pub use timeline::passkey_of;
 
 /// An aggregate together with the details that its events carried.
 pub trait Projection:
@@ -99,8 +100,8 @@ pub enum HistoryRow {
 /// How a stream is found, other than by its id.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Lookups<'a> {
-    /// The handle that nobody else may take.
-    pub handle: Option<&'a Handle>,
+    /// The handles that nobody else may take: today's, and the one on the sheet of codes.
+    pub handles: [Option<&'a Handle>; 2],
     /// The live credential ids, in base64url.
     pub credentials: Vec<&'a str>,
     pub listing: Option<Listing<'a>>,

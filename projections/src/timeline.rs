@@ -8,8 +8,11 @@ use keyledger_aggregates::{
 
 use crate::{CustomerRecord, HistoryRow, providers};
 
-/// How to speak of the passkey that a fact is about: `“Work laptop” (1Password)`.
+/// How to speak of the passkey that a fact is about: `“Work laptop” (1Password)`. Or its handle.
 pub(crate) fn subject(record: &CustomerRecord, fact: &Fact) -> Option<String> {
+    if *fact == Fact::HandleChanged {
+        return record.handle.as_ref().map(|handle| handle.as_str().to_owned());
+    }
     let id = passkey_of(fact)?;
     let name = record.passkey_name(id)?;
     Some(match providers::name(record.customer.passkey(id)?.aaguid) {
@@ -18,7 +21,8 @@ pub(crate) fn subject(record: &CustomerRecord, fact: &Fact) -> Option<String> {
     })
 }
 
-fn passkey_of(fact: &Fact) -> Option<PasskeyId> {
+/// The passkey that a fact is about.
+pub fn passkey_of(fact: &Fact) -> Option<PasskeyId> {
     match *fact {
         Fact::PasskeyAdded { passkey, .. }
         | Fact::PasskeyRenamed { passkey }
@@ -50,6 +54,10 @@ pub(crate) fn entry(record: &CustomerRecord, event: &Event, before: Option<Strin
         Fact::Activated => "The account became active: it has two passkeys and saved backup codes".into(),
         Fact::Restricted if remaining == 0 => "The account was restricted: no backup code is left".into(),
         Fact::Restricted => "The account was restricted: only one passkey is left".into(),
+        Fact::HandleChanged => match &record.handle {
+            Some(new) => format!("Changed the user name from “{key}” to “{}”", new.as_str()),
+            _ => "Changed the user name".into(),
+        },
         Fact::Closed { reason } => closed(event.by, reason),
         Fact::Erased { reason } => {
             format!("The operator erased the account's personal details {}", because(reason))

@@ -12,7 +12,7 @@ use crate::{
     details::{self, Evidence},
     encoding::{base64url, from_any_base64},
     event::canonical,
-    webauthn::{Assertion, Expected},
+    webauthn::{Assertion, Expected, stored_key},
 };
 
 pub const FORMAT: &str = "keyledger-approval/1";
@@ -96,10 +96,12 @@ impl Statement {
 impl Receipt {
     /// From a grant's details.
     pub fn new(statement: String, passkey: details::Credential, evidence: Evidence) -> Option<Self> {
+        let signature =
+            stored_key(&passkey.public_key)?.standard_signature(&from_any_base64(&evidence.signature?)?)?;
         let response = Response {
             client_data: evidence.client_data?,
             authenticator_data: evidence.authenticator_data?,
-            signature: evidence.signature?,
+            signature: base64url(signature),
         };
         let credential = Credential {
             raw_id: passkey.id.clone(),
@@ -109,6 +111,11 @@ impl Receipt {
             client_extension_results: serde_json::Map::new(),
         };
         Some(Self { statement, credential, public_key: passkey.public_key })
+    }
+
+    /// Whether it names this passkey, and has its key.
+    pub fn is_by(&self, details::Credential { id, public_key }: &details::Credential) -> bool {
+        (&self.credential.id, &self.credential.raw_id, &self.public_key) == (id, id, public_key)
     }
 
     /// Gives what the receipt's key signed, and at which origin. Only the history can say whose key that is.
@@ -129,6 +136,9 @@ impl Receipt {
             Err(PasskeyFault::UserNotVerified | PasskeyFault::ImpossibleFlags) => {
                 Err("it was signed without verifying the user, or with impossible flags")
             }
+            Err(_) if !self.statement.is_ascii() => Err(
+                "its key did not sign its statement: a part was changed, or saving the file changed the letters that are not ASCII",
+            ),
             Err(_) => Err("its key did not sign its statement: one of the three parts was changed"),
         }
     }

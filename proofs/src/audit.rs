@@ -2,7 +2,7 @@
 //! a watcher: could the rules have produced it, and did the customer's own keys sign it?
 
 use cqrs_es::Aggregate;
-use keyledger_aggregates::{Customer, Staff, customer, staff};
+use keyledger_aggregates::{Customer, CustomerId, Staff, customer, staff};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -50,6 +50,10 @@ pub enum StreamAudit {
 
 impl StreamAudit {
     pub fn begin(first: &StoredEvent) -> Result<Self, Damage> {
+        // Another spelling of a customer's id would be a new stream, whose signup is trusted.
+        if !first.stream.parse().is_ok_and(|id: CustomerId| id.to_string() == first.stream) {
+            return Err(first.damage("its stream's id is not a UUID in lower case, with hyphens"));
+        }
         match first.kind.as_str() {
             Customer::TYPE => Ok(Self::Customer(customer::Audit::default(), StreamKeys::default())),
             Staff::TYPE => Ok(Self::Staff(Staff::default())),

@@ -68,6 +68,9 @@ pub struct Context {
     /// Names the ceremony that the request answered, so that the log itself shows it to be used.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ceremony: Option<String>,
+    /// In which the no-recovery statement was accepted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub language: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub evidence: Option<Box<Evidence>>,
 }

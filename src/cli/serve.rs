@@ -28,9 +28,6 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Serve {
-    #[command(flatten)]
-    pub settings: Settings,
-
     /// Where to serve Prometheus metrics; keep it off the public network
     #[arg(long, env = "KEYLEDGER_METRICS_LISTEN", value_name = "ADDRESS", value_parser = settings::address)]
     metrics_listen: Option<SocketAddr>,
@@ -42,6 +39,9 @@ pub struct Serve {
     /// error, warn, info, or debug to log successful reads too
     #[arg(long, env = "KEYLEDGER_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
     log_level: LevelFilter,
+
+    #[command(flatten)]
+    pub settings: Settings,
 }
 
 impl Serve {
@@ -57,11 +57,14 @@ impl Serve {
         let server = Server::prepare(storage, self.settings, Clock::system()).await?;
         let stop = on_signal()?;
         tracing::info!(address = %server.address, rp_id = server.origins.rp_id, ledger = server.ledger_name(), "listening");
-        print(format_args!("Open {}", server.origins.home))?;
+        print(format_args!("Open {}", server.origins.url("")))?;
         match server.has_staff().await {
             Ok(true) => {}
             Ok(false) => {
-                note("The console at /console has no staff yet. Invite the first with:");
+                note(format_args!(
+                    "The console at {}/console has no staff yet. Invite the first with:",
+                    server.origins.base_path
+                ));
                 note("  keyledger staff invite --role compliance --name 'Your name'");
             }
             Err(error) => tracing::warn!(%error, "the staff could not be listed"),

@@ -9,7 +9,7 @@ use crate::{
     error::Result,
     passkeys::Origin,
     service::operator::{Group, Operator},
-    settings::Storage,
+    settings::{self, Storage},
 };
 
 #[derive(Subcommand)]
@@ -75,6 +75,9 @@ pub enum StaffCommand {
         /// Where keyledger's pages are [default: where they were last served]
         #[arg(long, value_parser = web_origin)]
         origin: Option<String>,
+        /// With --origin, the path there that the pages are under
+        #[arg(long, env = "KEYLEDGER_BASE_PATH", value_name = "PATH", value_parser = settings::base_path)]
+        base_path: Option<String>,
     },
     /// List staff and open invitations
     List,
@@ -96,7 +99,8 @@ pub enum StaffRole {
 impl StaffCommand {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         match self {
-            Self::Invite { role, name, origin } => {
+            Self::Invite { role, name, origin, base_path } => {
+                let origin = origin.map(|origin| origin + &base_path.unwrap_or_default());
                 let role = if role == StaffRole::Support { Role::Support } else { Role::Compliance };
                 print(with_ledger(storage, async |operator| operator.invite(role, name, origin).await).await?)
             }

@@ -43,6 +43,12 @@ pub struct Watch {
     /// Raise an alarm if a recovery is completed sooner than this after its code was spent
     #[arg(long, value_name = "TIME", default_value = "off", value_parser = settings::hold)]
     recovery_hold: SignedDuration,
+    /// The server's own setting. A recovery whose session is older raises an alarm
+    #[arg(long, value_name = "TIME", default_value = "24h", value_parser = duration)]
+    session_lifetime: SignedDuration,
+    /// Check the whole log again, after mending a setting or upgrading. A rollback or a fork still shows
+    #[arg(long)]
+    recheck: bool,
     /// How far an event's date may be from when it appeared, by this machine's clock
     #[arg(long, value_name = "TIME", default_value = "5m", value_parser = duration)]
     clock_tolerance: SignedDuration,
@@ -66,6 +72,7 @@ impl Watch {
             keys: verify::keys(&self.key)?,
             origins: self.origin,
             recovery_hold: self.recovery_hold,
+            session_lifetime: self.session_lifetime,
             clock_tolerance: self.clock_tolerance,
             max_silence: self.max_silence.unsigned_abs(),
         };
@@ -76,6 +83,9 @@ impl Watch {
             }
         }
         let mut watcher = Watcher::open(LogClient::new(&self.url, token)?, terms, &self.state).await?;
+        if self.recheck {
+            watcher.recheck().await?;
+        }
         let outcome = if self.once { watcher.catch_up().await } else { watcher.follow(&on_signal()?).await };
         let (size, alarms) = (watcher.size(), watcher.alarms);
         watcher.close().await;

@@ -1,12 +1,14 @@
-//! The styles and scripts, built into the binary.
+//! The styles and scripts, built into the binary, and a company's own files.
 
 use axum::{
+    extract::State,
     http::header,
     response::{IntoResponse, Response},
 };
 use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{App, extract::Id, problem};
+use crate::appearance::Asset;
 
 macro_rules! assets {
     ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../assets/", $name)))),*] };
@@ -29,15 +31,30 @@ pub fn routes() -> OpenApiRouter<App> {
 }
 
 #[utoipa::path(get, path = "/assets/{name}")]
-async fn asset(Id(wanted): Id<String>) -> Response {
-    let Some((name, body)) = ASSETS.iter().find(|(name, _)| *name == wanted) else {
+async fn asset(State(app): State<App>, Id(name): Id<String>) -> Response {
+    let Some(Asset { content_type, body }) = built_in(&name).or_else(|| app.appearance.asset(&name).cloned())
+    else {
         return problem::no_route().await.into_response();
     };
-    let kind = match name.rsplit('.').next() {
+    let headers = [
+        (header::CONTENT_TYPE, content_type),
+        // The scripts must match the pages, so a browser asks again after an upgrade.
+        (header::CACHE_CONTROL, "no-cache"),
+        // An SVG file that is opened alone could otherwise run a script as us.
+        (
+            header::CONTENT_SECURITY_POLICY,
+            "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox",
+        ),
+    ];
+    (headers, body).into_response()
+}
+
+fn built_in(wanted: &str) -> Option<Asset> {
+    let (name, body) = ASSETS.iter().find(|(name, _)| *name == wanted)?;
+    let content_type = match name.rsplit('.').next() {
         Some("js") => "text/javascript; charset=utf-8",
         Some("css") => "text/css; charset=utf-8",
         _ => "image/svg+xml",
     };
-    // The scripts must match the pages, so a browser asks again after an upgrade.
-    ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "no-cache")], *body).into_response()
+    Some(Asset { content_type, body: body.as_bytes().into() })
 }

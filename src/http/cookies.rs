@@ -1,4 +1,4 @@
-//! How tokens travel: in a cookie, or in `Authorization`.
+//! How tokens travel, in a cookie or in `Authorization`, and the cookies that remember a customer's choices.
 
 use axum::http::{HeaderMap, HeaderName, header};
 use jiff::SignedDuration;
@@ -16,31 +16,38 @@ pub type SetCookie = [(HeaderName, String); 1];
 pub struct Cookies {
     pub customer: Cookie,
     pub console: Cookie,
+    pub language: Cookie,
+    pub reminded: Cookie,
 }
 
 pub struct Cookie {
-    kind: TokenKind,
     name: String,
     attributes: String,
 }
 
 impl Cookies {
-    /// Only the customer's cookie is shared with `domain`.
+    /// Only the session's cookie is shared with `domain`, and is seen outside the base path: the host app needs it.
     pub fn new(service: &Service, domain: Option<&str>) -> Self {
-        let cookie = |kind, name: &str, domain: Option<&str>| {
+        let origins = &service.party.origins;
+        let cookie = |name: &str, domain: Option<&str>, path: &str| {
             // Browsers take a `__Host-` cookie from this host alone, so a sibling domain can't plant one.
-            let (prefix, secure) = match (service.party.origins.is_https(), domain) {
-                (true, None) => ("__Host-", "; Secure"),
-                (true, Some(_)) => ("__Secure-", "; Secure"),
-                (false, _) => ("", ""),
+            let (prefix, secure) = match (origins.is_https(), domain, path) {
+                (true, None, "/") => ("__Host-", "; Secure"),
+                (true, ..) => ("__Secure-", "; Secure"),
+                (false, ..) => ("", ""),
             };
             let domain = domain.map(|domain| format!("; Domain={domain}")).unwrap_or_default();
-            let attributes = format!("Path=/; HttpOnly; SameSite=Lax{secure}{domain}");
-            Cookie { kind, name: format!("{prefix}{name}"), attributes }
+            let attributes = format!("Path={path}; HttpOnly; SameSite=Lax{secure}{domain}");
+            Cookie { name: format!("{prefix}keyledger_{name}"), attributes }
+        };
+        let own = |name| {
+            cookie(name, None, Some(&*origins.base_path).filter(|base| !base.is_empty()).unwrap_or("/"))
         };
         Self {
-            customer: cookie(TokenKind::Session, "keyledger_session", domain),
-            console: cookie(TokenKind::Console, "keyledger_console", None),
+            customer: cookie("session", domain, "/"),
+            console: own("console"),
+            language: own("language"),
+            reminded: own("reminded"),
         }
     }
 
@@ -48,35 +55,37 @@ impl Cookies {
     pub fn session_tokens(&self, headers: &HeaderMap) -> Vec<Token> {
         match bearer(headers).filter(|text| TokenKind::of(text).is_some()) {
             Some(text) => Token::parse(TokenKind::Session, text).into_iter().collect(),
-            None => self.customer.read(headers),
+            None => self.customer.tokens(TokenKind::Session, headers),
         }
     }
 }
 
 impl Cookie {
-    pub fn set(&self, token: &Token, lifetime: SignedDuration) -> SetCookie {
-        self.header(&token.expose(), lifetime.as_secs())
+    pub fn set(&self, value: &str, lifetime: SignedDuration) -> SetCookie {
+        [(
+            header::SET_COOKIE,
+            format!("{}={value}; Max-Age={}; {}", self.name, lifetime.as_secs(), self.attributes),
+        )]
     }
 
     pub fn clear(&self) -> SetCookie {
-        self.header("", 0)
+        self.set("", SignedDuration::ZERO)
     }
 
-    /// As bytes, since another cookie of the site's may hold what is not text.
-    pub fn read(&self, headers: &HeaderMap) -> Vec<Token> {
+    /// Read as bytes, since another cookie of the site's may hold what is not text.
+    pub fn values<'a>(&'a self, headers: &'a HeaderMap) -> impl Iterator<Item = &'a str> {
         let pairs = headers
             .get_all(header::COOKIE)
             .iter()
             .flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
-        let tokens = pairs.filter_map(|pair| {
+        pairs.filter_map(|pair| {
             let value = pair.trim_ascii().strip_prefix(self.name.as_bytes())?.strip_prefix(b"=")?;
-            Token::parse(self.kind, str::from_utf8(value).ok()?.trim_matches('"'))
-        });
-        tokens.take(MAX_OF_ONE_NAME).collect()
+            Some(str::from_utf8(value).ok()?.trim_matches('"'))
+        })
     }
 
-    fn header(&self, value: &str, seconds: i64) -> SetCookie {
-        [(header::SET_COOKIE, format!("{}={value}; Max-Age={seconds}; {}", self.name, self.attributes))]
+    pub fn tokens(&self, kind: TokenKind, headers: &HeaderMap) -> Vec<Token> {
+        self.values(headers).filter_map(|value| Token::parse(kind, value)).take(MAX_OF_ONE_NAME).collect()
     }
 }
 

@@ -4,7 +4,7 @@ use std::{str::FromStr, time::Duration};
 
 use axum::{
     extract::{FromRequest, FromRequestParts, Path, Query, Request},
-    http::{HeaderMap, request::Parts},
+    http::{HeaderMap, header, request::Parts},
 };
 use futures_util::StreamExt;
 use hyper::body::Body as _;
@@ -13,6 +13,7 @@ use serde::de::DeserializeOwned;
 
 use super::{App, Site, cookies::bearer};
 use crate::{
+    appearance::Words,
     error::{Error, Result},
     keys::token::{Token, TokenKind},
     service::{Caller, Reader},
@@ -113,6 +114,13 @@ fn no_such_id() -> Error {
 }
 
 impl Site {
+    pub(super) fn words(&self, headers: &HeaderMap) -> &Words {
+        let accepted = headers.get(header::ACCEPT_LANGUAGE).and_then(|value| value.to_str().ok());
+        self.appearance
+            .languages
+            .choose(self.cookies.language.values(headers).next(), accepted.unwrap_or_default())
+    }
+
     pub(super) async fn full_session(&self, headers: &HeaderMap) -> Result<Caller> {
         self.service.authenticate_full(&self.cookies.session_tokens(headers)).await
     }
@@ -136,11 +144,11 @@ impl FromRequestParts<App> for Reader {
 }
 
 pub fn handle(typed: &str) -> Result<Handle> {
-    Handle::parse(trim(typed)).map_err(|cause| Error::invalid("handle", cause))
+    Handle::parse(trim(typed)).map_err(|cause| Error::BadText("handle", cause))
 }
 
 pub fn name(typed: &str) -> Result<Name> {
-    Name::parse(trim(typed)).map_err(|cause| Error::invalid("name", cause))
+    Name::parse(trim(typed)).map_err(|cause| Error::BadText("name", cause))
 }
 
 /// A blank name is none: refusing it would leave a passkey on the device that leads nowhere.

@@ -11,7 +11,7 @@ use axum::{
 use hyper::body::Body as _;
 use tracing::Instrument;
 
-use super::{App, api::forward_auth, client_address, extract, html, problem::Problem};
+use super::{App, api::forward_auth, client_address, extract, frame, problem::Problem};
 use crate::error::{Error, Result};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -27,6 +27,9 @@ pub async fn handle(State(app): State<App>, mut request: Request, next: Next) ->
     let changes = is_for_us && !request.method().is_safe();
     let (wants_page, is_routine) = (wants_page(&request), !changes || route.ends_with("/options"));
 
+    // Only a refusal needs them, and by then the request is gone.
+    let asked = [header::COOKIE, header::ACCEPT_LANGUAGE].map(|name| request.headers().get(name).cloned());
+
     let received = if changes { extract::receive(&mut request).await } else { Ok(()) };
     let is_cut_short = received.is_err() || !(changes || request.body().is_end_stream());
     let mut response =
@@ -35,8 +38,18 @@ pub async fn handle(State(app): State<App>, mut request: Request, next: Next) ->
             Err(refusal) => refusal.into_response(),
         };
 
-    if let Some(problem) = response.extensions().get::<Problem>().filter(|_| wants_page) {
-        response = (response.status(), html::error_page(app.product(), problem)).into_response();
+    if let Some(mut problem) = response.extensions_mut().remove::<Problem>() {
+        let asked = [header::COOKIE, header::ACCEPT_LANGUAGE].into_iter().zip(asked);
+        let words = match route.starts_with("/console") {
+            true => &app.appearance.languages.english,
+            false => app.words(&asked.filter_map(|(name, value)| Some((name, value?))).collect()),
+        };
+        problem.message = problem.wording.map(|wording| wording.tell(words));
+        if wants_page {
+            response = (response.status(), frame::error_page(&app, words, route, &problem)).into_response();
+        } else if problem.message.is_some() {
+            response = problem.into_response();
+        }
     }
 
     let (status, seconds) = (response.status(), started.elapsed().as_secs_f64());
@@ -65,7 +78,7 @@ fn admit(app: &App, request: &Request, route: &str) -> Result<()> {
     let listed =
         |origin: &HeaderValue| origin.to_str().is_ok_and(|origin| app.service.party.origins.lists(origin));
     if !request.headers().get_all(header::ORIGIN).iter().all(listed) {
-        let home = &app.service.party.origins.home;
+        let home = app.service.party.origins.url("");
         return Err(Error::Forbidden(format!(
             "the request's origin is not a listed one; open {home} instead"
         )));

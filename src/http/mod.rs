@@ -4,18 +4,21 @@
 //! |---|---|
 //! | `api/`, `pages/`, `console/` | The JSON API, customers' pages and the staff console |
 //! | `listener`, `idle` | Connections and their timeouts |
-//! | `middleware`, `cors`, `rate_limits` | What every request passes through |
+//! | `base_path`, `middleware`, `cors`, `rate_limits` | What every request passes through |
 //! | `extract`, `cookies`, `client_address`, `return_to` | Reading a request |
-//! | `problem`, `html`, `assets`, `openapi` | Writing a response: errors, page frames, scripts and the API's description |
+//! | `problem`, `wording` | Errors, for developers and for customers |
+//! | `frame`, `html`, `assets`, `openapi` | The frame of every page, shared pieces, scripts and the API's description |
 //! | `metrics` | The listener for Prometheus |
 
 mod api;
 mod assets;
+mod base_path;
 mod client_address;
 mod console;
 mod cookies;
 mod cors;
 mod extract;
+mod frame;
 mod html;
 mod idle;
 pub mod listener;
@@ -26,8 +29,9 @@ mod pages;
 mod problem;
 mod rate_limits;
 mod return_to;
+mod wording;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use axum::{Router, middleware::from_fn_with_state};
 use ipnet::IpNet;
@@ -36,6 +40,7 @@ use utoipa_axum::router::OpenApiRouter;
 
 use self::{cookies::Cookies, rate_limits::Limits};
 use crate::{
+    appearance::Appearance,
     passkeys::apps::NativeApps,
     service::Service,
     settings::{Settings, Switch},
@@ -48,26 +53,36 @@ pub struct Site {
     limits: Option<Limits>,
     proxies: Vec<IpNet>,
     native_apps: NativeApps,
+    appearance: Arc<Appearance>,
+    openapi: OnceLock<utoipa::openapi::OpenApi>,
 }
 
 type App = Arc<Site>;
 
-pub fn router(service: Arc<Service>, settings: &Settings, native_apps: NativeApps) -> Router {
+pub fn router(
+    service: Arc<Service>,
+    settings: &Settings,
+    native_apps: NativeApps,
+    appearance: Arc<Appearance>,
+) -> Router {
     let site = Arc::new(Site {
         cookies: Cookies::new(&service, settings.cookie_domain.as_deref()),
         cors: cors::layer(service.party.origins.clone()),
         limits: (settings.rate_limit == Switch::On).then(Limits::new),
         proxies: settings.trusted_proxy.clone(),
         native_apps,
+        appearance,
+        openapi: OnceLock::new(),
         service,
     });
     let routes: Router<App> = routes().into();
-    routes
+    let router = routes
         .fallback(problem::no_route)
         .method_not_allowed_fallback(problem::wrong_method)
         .layer(from_fn_with_state(site.clone(), middleware::handle))
         .layer(from_fn_with_state(site.clone(), cors::handle))
-        .with_state(site)
+        .with_state(site);
+    base_path::under(&settings.base_path, router)
 }
 
 /// Only the API's are published in the OpenAPI document.

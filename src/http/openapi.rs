@@ -1,7 +1,7 @@
 //! The OpenAPI document. Each handler describes itself; what they all share is added here.
 
 use utoipa::openapi::{
-    ContentBuilder, InfoBuilder, LicenseBuilder, OpenApi, Ref, ResponseBuilder,
+    ContentBuilder, InfoBuilder, LicenseBuilder, OpenApi, Ref, ResponseBuilder, Server,
     path::Operation,
     security::{ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityScheme},
 };
@@ -18,8 +18,9 @@ const PROBLEMS: [(&str, &str); 3] = [
 #[openapi(components(schemas(Problem)))]
 struct Shared;
 
-pub fn document() -> OpenApi {
+pub fn document(base_path: &str) -> OpenApi {
     let mut document = api::routes().into_openapi();
+    document.servers = (!base_path.is_empty()).then(|| vec![Server::new(base_path)]);
     document.merge(<Shared as utoipa::OpenApi>::openapi());
     document.info = InfoBuilder::new()
         .title("keyledger")

@@ -9,6 +9,7 @@ use keyledger_aggregates::{customer::Refusal, staff};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::wording::Wording;
 use crate::{
     error::{Conflict, Error},
     typed::moment,
@@ -22,6 +23,11 @@ pub struct Problem {
     pub code: Code,
     /// What went wrong, and what to do. Its wording may change.
     pub detail: String,
+    /// The same for a customer, in their language. Absent if only a developer can have caused it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    #[serde(skip)]
+    pub(super) wording: Option<Wording>,
     #[serde(skip)]
     retry_after: Option<u64>,
 }
@@ -89,13 +95,21 @@ impl Code {
 const SIGN_IN: &str =
     "You are not signed in: the session or token is missing, has ended or is the wrong kind. Sign in again.";
 const BAD_PASSKEY: &str =
-    "That passkey was not accepted. Try another one, or recover the account with a backup code.";
+    "That passkey can't sign in or approve. Try another one, or recover the account with a backup code.";
 const ENROLLED: &str = "That passkey is enrolled already. Use another device or password manager.";
 
 impl Problem {
     fn new(code: Code, detail: impl Into<String>) -> Self {
-        Self { title: "", status: 0, code, detail: detail.into(), retry_after: None }
-            .with_status(code.status())
+        Self {
+            title: "",
+            status: 0,
+            code,
+            detail: detail.into(),
+            message: None,
+            wording: None,
+            retry_after: None,
+        }
+        .with_status(code.status())
     }
 
     fn with_status(self, status: StatusCode) -> Self {
@@ -109,6 +123,12 @@ impl Problem {
 
 impl From<Error> for Problem {
     fn from(error: Error) -> Self {
+        Self { wording: Wording::of(&error), ..Self::for_developers(error) }
+    }
+}
+
+impl Problem {
+    fn for_developers(error: Error) -> Self {
         let told = |code| Self::new(code, sentence(&error));
         match error {
             Error::Refused(refusal) => refused(refusal),
@@ -119,9 +139,9 @@ impl From<Error> for Problem {
             Error::StaffRefused(staff::Refusal::Passkey(_)) => {
                 Self::new(Code::InvalidPasskey, "That passkey can't open the console.")
             }
-            Error::StaffRefused(_) | Error::Forbidden(_) => told(Code::Forbidden),
+            Error::StaffRefused(_) | Error::Forbidden(_) | Error::BadTicket(_) => told(Code::Forbidden),
             // It begins with a field's name, which must keep its case.
-            Error::Invalid(ref cause) => Self::new(Code::InvalidRequest, cause),
+            Error::Invalid(_) | Error::BadText(..) => Self::new(Code::InvalidRequest, error.to_string()),
             Error::InvalidCeremony(_) | Error::Conflict(Conflict::Spent) => told(Code::InvalidCeremony),
             Error::NotFound(_) => told(Code::NotFound),
             Error::PasskeyRejected(_) => told(Code::PasskeyRejected),

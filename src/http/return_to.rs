@@ -17,11 +17,22 @@ impl ReturnTo {
         Self::check(&given.unwrap_or_default(), origins)
     }
 
-    /// nginx can't escape an address, so a bare one runs to the end of the query.
+    /// nginx can't escape an address, so a bare one runs to the end of the query. `max_age` may stand before it,
+    /// or after one that has no query of its own.
     pub fn bare(query: &str) -> Option<&str> {
-        query
+        let rest = query
+            .strip_prefix("max_age=")
+            .and_then(|rest| rest.split_once('&'))
+            .map_or(query, |(_, rest)| rest);
+        let bare = rest
             .strip_prefix("return_to=")
-            .filter(|bare| bare.starts_with("http://") || bare.starts_with("https://"))
+            .filter(|bare| bare.starts_with("http://") || bare.starts_with("https://"))?;
+        Some(
+            bare.split_once("&max_age=")
+                .map(|(address, _)| address)
+                .filter(|address| !address.contains('?'))
+                .unwrap_or(bare),
+        )
     }
 
     pub fn check(given: &str, origins: &Origins) -> Self {
@@ -55,10 +66,12 @@ mod tests {
     fn an_address_at_a_listed_origin_is_kept_whole() {
         for query in [
             "return_to=https://example.com/a?b=1&c=%2F",
+            "max_age=60&return_to=https://example.com/a?b=1&c=%2F",
             "x=1&return_to=https%3A%2F%2Fexample.com%2Fa%3Fb%3D1%26c%3D%252F",
         ] {
             assert_eq!(read(query).as_deref(), Some("https://example.com/a?b=1&c=%2F"));
         }
+        assert_eq!(read("return_to=https://example.com&max_age=60").as_deref(), Some("https://example.com/"));
     }
 
     #[test]

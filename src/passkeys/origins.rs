@@ -19,6 +19,8 @@ pub struct Origins {
     pub rp_id: String,
     /// The first web origin, where keyledger's own pages are.
     pub home: String,
+    /// The path there that everything is under. Empty, or such as `/auth`.
+    pub base_path: String,
     web: Vec<String>,
     all: Vec<Url>,
     admitted: Vec<String>,
@@ -28,7 +30,7 @@ impl FromStr for Origin {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        const FORM: &str = "an origin is a scheme and a host with no path, such as https://login.example.com";
+        const FORM: &str = "an origin is a scheme and a host with no path, such as https://login.example.com; a path goes in --base-path";
         if text.trim().starts_with(ANDROID) {
             return Url::parse(&normalised(text.trim())?).map(Self).map_err(|_| FORM);
         }
@@ -77,7 +79,19 @@ impl Origins {
         let web: Vec<_> = given.iter().filter_map(Origin::web).collect();
         let home = web.first().cloned().unwrap_or_default();
         let admitted = given.iter().filter_map(|origin| normalised(origin.0.as_str()).ok()).collect();
-        Ok(Self { rp_id, home, web, admitted, all: given.into_iter().map(|origin| origin.0).collect() })
+        Ok(Self {
+            rp_id,
+            home,
+            base_path: String::new(),
+            web,
+            admitted,
+            all: given.into_iter().map(|origin| origin.0).collect(),
+        })
+    }
+
+    /// The whole address of one of our paths.
+    pub fn url(&self, path: &str) -> String {
+        format!("{}{}{path}", self.home, self.base_path)
     }
 
     pub fn web(&self) -> &[String] {

@@ -27,7 +27,7 @@ use crate::{
 const LOOK_FOR_COMMIT: Duration = Duration::from_secs(5);
 
 impl Service {
-    pub async fn issue_codes(&self, caller: &Caller, source: Context) -> Result<Vec<BackupCode>> {
+    pub async fn issue_codes(&self, caller: &Caller, source: Context) -> Result<(Vec<BackupCode>, Account)> {
         // The command asks again. Asking now keeps a refusal from costing ten hashes.
         caller.stream.record.customer.require_step_up(caller.session, caller.at)?;
         caller.signing_secret()?;
@@ -35,7 +35,7 @@ impl Service {
         let mut change = Change::from(source);
         change.details.verifier =
             Some(Verifier::Codes(self.hasher.customers.new_batch(&self.store.keys, &codes).await?));
-        self.act(caller, Action::IssueCodes, change).await.map(|_| codes)
+        self.act(caller, Action::IssueCodes, change).await.map(|account| (codes, account))
     }
 
     pub async fn confirm_codes(

@@ -10,35 +10,19 @@ use uuid::Uuid;
 
 use super::{Answered, Caller, Opened, Service, counted};
 use crate::{
-    error::{Conflict, Error, Result},
+    error::Result,
     passkeys::{Answer, Ceremony, Options, Subject},
     store::{Change, Stream},
 };
 
 impl Service {
     pub async fn signup_options(&self, handle: Option<Handle>, ticket: Option<&str>) -> Result<Options> {
-        let (handle, ticket) = match (ticket, handle) {
-            (Some(ticket), given) => match self.read_ticket(ticket).await? {
-                ticket if given.is_some_and(|given| given.key() != ticket.handle.key()) => {
-                    return Err(Error::Forbidden("the signup link is for another user name or email".into()));
-                }
-                ticket => (ticket.handle, Some(ticket.nonce)),
-            },
-            _ if self.tickets_required => {
-                return Err(Error::Forbidden("signing up needs a ticket from the app".into()));
-            }
-            (None, handle) => (handle.ok_or_else(|| Error::invalid("handle", "is missing"))?, None),
-        };
+        let (handle, ticket) = self.chosen_handle(handle, ticket).await?;
         self.require_free(&handle).await?;
         let (id, shown) = (Uuid::new_v4(), handle.as_str().to_owned());
         let ceremony =
             Ceremony::begin(Subject::Signup { customer: CustomerId(id), handle, ticket }, self.store.now());
         self.party.creation_options(&self.store.keys, &ceremony, (id, &shown), &[])
-    }
-
-    /// The claim decides in the end. Asking early spares the device a passkey that leads nowhere.
-    pub(super) async fn require_free(&self, handle: &Handle) -> Result<()> {
-        self.store.find_by_handle(handle).await?.map_or(Ok(()), |_| Err(Conflict::Handle.into()))
     }
 
     pub async fn sign_up(&self, answered: &Answered, name: Option<Name>, source: Context) -> Result<Opened> {

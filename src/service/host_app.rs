@@ -17,7 +17,7 @@ use crate::{
 
 const TICKET_LIFETIME: SignedDuration = SignedDuration::from_mins(30);
 
-/// The host app's word for a handle. It is spent in the commit that creates the account.
+/// The host app's word for a handle. It is spent in the commit that gives an account that handle.
 #[derive(Serialize, Deserialize)]
 pub struct Ticket {
     pub handle: Handle,
@@ -48,8 +48,8 @@ impl Service {
             {
                 Ok(ticket)
             }
-            _ => Err(Error::Forbidden(
-                "the signup link was used or has expired; sign in, or ask for a new link".into(),
+            _ => Err(Error::BadTicket(
+                "the signup link was used or has expired; sign in, or ask for a new link",
             )),
         }
     }

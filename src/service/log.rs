@@ -58,7 +58,7 @@ impl Service {
     /// Leaves in the tree's order, for a watcher.
     pub async fn log_page(&self, reader: &Reader, from: u64, limit: u64) -> Result<LogPage> {
         reader.require(Power::Export)?;
-        let checkpoint = self.store.checkpoint().await?;
+        let mut checkpoint = self.store.checkpoint().await?;
         let (mut leaves, mut bytes) = (vec![], 0);
         for (position, event, details) in
             self.store.leaves(from, checkpoint.size.min(from.saturating_add(limit))).await?
@@ -68,6 +68,11 @@ impl Service {
             }
             bytes += details.context.as_ref().map_or(0, String::len);
             leaves.push(LogLeaf::new(position, &event, &details)?);
+        }
+        if leaves.iter().any(|leaf| leaf.erased) {
+            // Details go at once, and the watcher must also be led to the erasure that explains it.
+            self.store.seal().await?;
+            checkpoint = self.store.checkpoint().await?;
         }
         // A watcher that knows only a retired key goes on after a rotation.
         Ok(LogPage { checkpoint: checkpoint.sign(&self.store.signers(usize::MAX)?)?, leaves })

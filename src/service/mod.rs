@@ -5,6 +5,7 @@
 //! | File | Holds |
 //! |---|---|
 //! | `enrollment`, `signin`, `codes`, `sessions` | What customers do: passkeys, signing in, backup codes and recovery, sessions |
+//! | `handles`, `history`, `endings` | Choosing a handle; one's own history; why a session is over |
 //! | `approvals/` | The host app asks, and a customer approves one action with a passkey |
 //! | `refusals` | Recording refused passkeys and codes |
 //! | `host_app` | What the host app does: signup tickets, JWTs, ending sessions |
@@ -15,8 +16,11 @@
 mod approvals;
 mod codes;
 mod console;
+mod endings;
 mod enrollment;
 pub mod export;
+mod handles;
+mod history;
 mod host_app;
 mod log;
 pub mod operator;
@@ -37,6 +41,8 @@ use tokio::sync::Semaphore;
 pub use self::{
     approvals::{Approval, Asked},
     console::{AuditView, Member},
+    endings::Ending,
+    history::History,
     readers::{Page, Reader, cursor},
     sessions::{Caller, Opened, SessionSummary},
 };

@@ -44,7 +44,11 @@ pub(super) fn entry_row(event: &StoredEvent, at: Timestamp, entry: HistoryRow) -
 impl<P: Projection> Stream<P> {
     pub(super) fn lookup_rows(&self) -> Vec<Row> {
         let lookups = self.record.lookups();
-        let handle = lookups.handle.map(|handle| (tables::CLAIM_HANDLE, row![handle_claim(handle), self.id]));
+        let handles = lookups
+            .handles
+            .into_iter()
+            .flatten()
+            .map(|handle| (tables::CLAIM_HANDLE, row![handle_claim(handle), self.id]));
         let credentials = lookups
             .credentials
             .iter()
@@ -57,7 +61,7 @@ impl<P: Projection> Stream<P> {
                 row![self.id, key, shown, listing.status.as_str(), listing.signup_expires_at],
             )
         });
-        handle.into_iter().chain(credentials).chain(listing).collect()
+        handles.chain(credentials).chain(listing).collect()
     }
 
     /// Takes the new claims and frees the old. Most commands change none.

@@ -57,6 +57,18 @@ impl WatcherFile {
         Ok(found)
     }
 
+    /// One stream's names and values, less the empty ones.
+    pub async fn values_of(&self, stream: &str) -> Result<Vec<(String, String)>> {
+        self.db
+            .all("SELECT name, value FROM watched WHERE stream_id = $1 AND value <> ''", &row![stream])
+            .await
+    }
+
+    /// Deletes every stream but this one.
+    pub async fn keep_only(&self, stream: &str) -> Result<()> {
+        self.db.execute("DELETE FROM watched WHERE stream_id <> $1", &row![stream]).await.map(drop)
+    }
+
     /// Deletes all of the `forgotten` streams' values, and then puts the new ones.
     pub async fn commit(
         &self,

@@ -6,6 +6,6 @@ mod code;
 mod handle;
 pub mod moment;
 
-pub use characters::{is_direction_mark, trim};
+pub use characters::{is_direction_mark, is_invisible, trim};
 pub use code::{Malformed, TypedCode};
 pub use handle::TypedHandle;

@@ -15,6 +15,7 @@ pub enum Kind {
     Erased,
     /// A grant that can't be vouched for, after an earlier alarm.
     Withheld,
+    Origin,
     Misdated,
     RecoveryHold,
     Rollback,
@@ -29,11 +30,12 @@ pub struct Alarm {
 }
 
 impl Kind {
-    pub const NAMES: [&str; 10] = [
+    pub const NAMES: [&str; 11] = [
         "forgery",
         "exception",
         "erased",
         "withheld",
+        "origin",
         "misdated",
         "recovery_hold",
         "rollback",

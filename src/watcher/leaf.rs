@@ -7,7 +7,8 @@ use keyledger_aggregates::{
     staff,
 };
 use keyledger_proofs::{
-    details::Evidence, event::StoredEvent, export::format, log_page::LogLeaf, signatures::Signer,
+    details::Evidence, error::Damage, event::StoredEvent, export::format, log_page::LogLeaf,
+    signatures::Signer,
 };
 
 use super::{
@@ -30,6 +31,8 @@ pub struct Leaf {
 pub enum Event {
     Customer(customer::Event),
     Staff(staff::Event),
+    /// It may be a later release's, or junk that a forger hopes will stop us.
+    Unreadable(Damage),
 }
 
 /// The dates that a new event may have.
@@ -37,7 +40,6 @@ pub enum Event {
 pub struct Window(Timestamp, Timestamp);
 
 impl Leaf {
-    /// An event that this release can't read stops the watcher where it is, so that a later one can go on.
     pub fn read(leaf: &LogLeaf) -> Result<Self, Alarm> {
         let not_event =
             |error| Alarm::general(Kind::Unreadable, format!("leaf {} is no event: {error}", leaf.position));
@@ -49,7 +51,7 @@ impl Leaf {
         };
         Ok(Self {
             position: leaf.position,
-            event: event.map_err(|damage| Alarm::about(Kind::Unreadable, &damage))?,
+            event: event.unwrap_or_else(Event::Unreadable),
             stored,
             verifier: leaf.verifier.as_ref().map(|part| part.get().to_owned()),
             evidence: leaf.evidence.as_ref().and_then(|evidence| serde_json::from_str(evidence.get()).ok()),
@@ -94,6 +96,7 @@ impl Window {
                 (at, started_at)
             }
             Event::Customer(customer::Event { at, .. }) | Event::Staff(staff::Event { at, .. }) => (at, at),
+            Event::Unreadable(_) => return None,
         };
         let wrong = if !(self.0..=self.1).contains(&at) {
             at

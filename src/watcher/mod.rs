@@ -6,6 +6,7 @@
 //! | `client`, `leaf` | Fetching pages of `GET /v1/log`, and reading a leaf |
 //! | `tree` | Rebuilding the Merkle tree, to catch a rollback or a fork |
 //! | `streams`, `sessions` | Auditing each leaf against its stream's kept state |
+//! | `timing` | Whether a recovery was too quick, or too slow for its session |
 //! | `alarm` | What is printed: alarms, and verified grants |
 
 mod alarm;
@@ -13,6 +14,7 @@ mod client;
 mod leaf;
 mod sessions;
 mod streams;
+mod timing;
 mod tree;
 
 use std::{
@@ -23,15 +25,17 @@ use std::{
 use jiff::{SignedDuration, Timestamp};
 use keyledger_proofs::{
     checkpoint::Checkpoint,
+    error::Damage,
     note::PublicKeys,
     signatures::{Checks, Listed},
+    terminal::note,
 };
 use tokio_util::sync::CancellationToken;
 
 use self::{
     alarm::Alarm,
     leaf::{Leaf, Window},
-    streams::Streams,
+    streams::{Streams, UNEXPLAINED},
     tree::Followed,
 };
 pub use self::{alarm::Kind, client::LogClient};
@@ -48,6 +52,7 @@ pub struct Terms {
     /// Normalised. With none, any will do.
     pub origins: Vec<String>,
     pub recovery_hold: SignedDuration,
+    pub session_lifetime: SignedDuration,
     pub clock_tolerance: SignedDuration,
     pub max_silence: Duration,
 }
@@ -90,6 +95,12 @@ impl Watcher {
         self.followed.size()
     }
 
+    /// Forgets each stream's verdict, and so checks the log again. It must still lead to the same root.
+    pub async fn recheck(&mut self) -> Result<()> {
+        self.followed.rewind()?;
+        self.file.commit(&[], [self.followed.row()?].into_iter()).await
+    }
+
     pub async fn catch_up(&mut self) -> Result<()> {
         loop {
             match self.step().await? {
@@ -104,8 +115,22 @@ impl Watcher {
     /// An alarm about the log as a whole is raised again for as long as its cause lasts.
     pub async fn follow(&mut self, stop: &CancellationToken) -> Result<()> {
         let (mut heard, mut raised) = (Instant::now(), None::<Instant>);
+        let mut was_reading = None;
         while let Some(step) = stop.run_until_cancelled(self.step()).await {
-            let standing = match step? {
+            let step = step?;
+            match (&step, was_reading) {
+                (Step::CaughtUp, None | Some(false)) => {
+                    note(format_args!("Caught up at {} events.", self.size()))
+                }
+                (Step::Unreadable(error), None | Some(true)) => {
+                    note(format_args!("warning: {error}. Trying again."))
+                }
+                _ => {}
+            }
+            if !matches!(step, Step::Advanced) {
+                was_reading = Some(matches!(step, Step::CaughtUp));
+            }
+            let standing = match step {
                 step @ (Step::Advanced | Step::CaughtUp) => {
                     (heard, raised) = (Instant::now(), None);
                     if matches!(step, Step::Advanced) {
@@ -133,6 +158,9 @@ impl Watcher {
     }
 
     async fn step(&mut self) -> Result<Step> {
+        if self.size() == 0 {
+            self.file.keep_only(&Followed::key().0).await?;
+        }
         let asked_at = Timestamp::now();
         let page = match self.client.page(self.size()).await {
             Ok(page) => page,
@@ -161,7 +189,7 @@ impl Watcher {
         let mut checks = Checks::new(&next.log, next.mark.clone(), &self.terms.origins);
         checks.listed = Listed::All;
         let mut streams = Streams::load(&self.file, &leaves).await?;
-        let alarms = streams.audit(&leaves, is_caught_up, &mut checks, window, self.terms.recovery_hold);
+        let alarms = streams.audit(&leaves, is_caught_up, &mut checks, window, &self.terms);
         next.mark = checks.report.mark;
         // Before the commit, so that a kill repeats an alarm and never loses one.
         alarms.iter().try_for_each(|alarm| self.raise(alarm))?;
@@ -175,17 +203,30 @@ impl Watcher {
         self.note_origins(checks.report.origins.into_iter());
 
         next.caught_up_at = if is_caught_up { Some(asked_at) } else { next.caught_up_at };
-        streams
-            .commit(
-                &self.file,
-                (Followed::key(), serde_json::to_string(&next).doing("write the watcher's state")?),
-            )
-            .await?;
+        streams.commit(&self.file, next.row()?).await?;
         self.followed = next;
         metrics::gauge!("keyledger_watcher_events").set(self.size() as f64);
         metrics::gauge!("keyledger_watcher_events_behind").set((size - self.size()) as f64);
         metrics::gauge!("keyledger_watcher_read_timestamp_seconds").set(asked_at.as_second() as f64);
-        Ok(if is_caught_up { Step::CaughtUp } else { Step::Advanced })
+        if !is_caught_up {
+            return Ok(Step::Advanced);
+        }
+        self.require_erasures().await.map(|()| Step::CaughtUp)
+    }
+
+    /// A checkpoint covers the erasure of whatever is missing under it.
+    async fn require_erasures(&mut self) -> Result<()> {
+        let unexplained = self.file.values_of(UNEXPLAINED).await?;
+        for (customer, sequence) in &unexplained {
+            let cause = "its details are missing, and there was no erasure";
+            self.raise(&Alarm::about(
+                Kind::Forgery,
+                &Damage::at("customer", customer, sequence.parse().unwrap_or_default(), cause),
+            ))?;
+        }
+        let cleared =
+            unexplained.into_iter().map(|(customer, _)| ((UNEXPLAINED.into(), customer), String::new()));
+        self.file.commit(&[], cleared).await
     }
 
     fn raise(&mut self, alarm: &Alarm) -> Result<()> {
@@ -197,9 +238,7 @@ impl Watcher {
     fn note_origins(&mut self, origins: impl Iterator<Item = String>) {
         for origin in origins.filter(|_| self.terms.origins.is_empty()) {
             if !self.origins_seen.contains(&origin) {
-                keyledger_proofs::terminal::note(format_args!(
-                    "Sign-ins come from {origin}. Give --origin to require it."
-                ));
+                note(format_args!("Sign-ins come from {origin}. Give --origin to require it."));
                 self.origins_seen.push(origin);
             }
         }

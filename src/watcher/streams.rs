@@ -3,21 +3,22 @@
 
 use std::collections::HashMap;
 
-use jiff::{SignedDuration, Timestamp};
 use keyledger_aggregates::customer::{self, Actor, Fact, Session};
 use keyledger_proofs::{
     audit::{Link, StreamAudit},
     chain::Chain,
     error::Damage,
     parts::{Parts, unsalted},
-    signatures::{Checks, Grant, StreamKeys},
+    signatures::{Checks, Grant, StreamKeys, UNLISTED},
 };
 use serde::{Deserialize, Serialize};
 
 use super::{
+    Terms,
     alarm::{Alarm, Kind},
     leaf::{Event, Leaf, Window},
     sessions::{Rows, SessionsOf, open},
+    timing::Timing,
 };
 use crate::{
     error::{Doing, Result},
@@ -25,16 +26,19 @@ use crate::{
 };
 
 const STATE: &str = "state";
+/// In place of a stream: the customers whose details are gone, until their erasure comes.
+pub const UNEXPLAINED: &str = "unexplained";
 
 /// What is kept of one stream.
 #[derive(Serialize, Deserialize)]
 struct State {
     chain: Chain,
     audit: StreamAudit,
-    recovery_opened_at: Option<Timestamp>,
+    timing: Timing,
     /// The first event that failed. Nothing that follows it can be vouched for.
     failed_at: Option<u64>,
-    /// The first change to the ways in that was well signed, and raised an alarm by its timing.
+    /// The first change to the ways in that was well signed, and raised an alarm by its timing, or the first
+    /// signature at an unlisted origin.
     doubted_at: Option<u64>,
 }
 
@@ -68,7 +72,7 @@ impl Streams {
         is_last_page: bool,
         checks: &mut Checks,
         window: Option<Window>,
-        hold: SignedDuration,
+        terms: &Terms,
     ) -> Vec<Alarm> {
         let mut alarms = vec![];
         for (n, leaf) in leaves.iter().enumerate() {
@@ -77,7 +81,7 @@ impl Streams {
                 leaves.get(n + 1).map_or(is_last_page, |next| next.stored.stream != leaf.stored.stream);
             let earlier = alarms.len();
             alarms.extend(window.and_then(|window| window.check(leaf)));
-            alarms.extend(self.follow(leaf, ends_command, checks, hold).err());
+            alarms.extend(self.follow(leaf, ends_command, checks, terms).err());
             // Only as it happens: the past may be from before there was a hold.
             if alarms.len() > earlier && window.is_some() && leaf.changes_ways_in() {
                 let state = self.states.get_mut(&leaf.stored.stream);
@@ -87,12 +91,14 @@ impl Streams {
             }
         }
         for failure in checks.run() {
+            let is_unlisted = failure.cause().starts_with(UNLISTED);
             if let Some((state, sequence)) =
                 failure.place().and_then(|(_, id, sequence)| Some((self.states.get_mut(id)?, sequence)))
             {
-                state.failed_at = Some(state.failed_at.map_or(sequence, |other| other.min(sequence)));
+                let first = if is_unlisted { &mut state.doubted_at } else { &mut state.failed_at };
+                *first = Some(first.map_or(sequence, |other| other.min(sequence)));
             }
-            alarms.push(Alarm::about(Kind::Forgery, &failure));
+            alarms.push(Alarm::about(if is_unlisted { Kind::Origin } else { Kind::Forgery }, &failure));
         }
         alarms.extend(
             checks.report.exceptions.iter().map(|exception| Alarm::about(Kind::Exception, exception)),
@@ -118,14 +124,14 @@ impl Streams {
         leaf: &Leaf,
         ends_command: bool,
         checks: &mut Checks,
-        hold: SignedDuration,
+        terms: &Terms,
     ) -> Result<(), Alarm> {
         let (stored, forgery) = (&leaf.stored, |damage| Alarm::about(Kind::Forgery, &damage));
         let begun = StreamAudit::begin(stored).map_err(forgery)?;
         let state = self.states.entry(stored.stream.clone()).or_insert(State {
             chain: Chain::default(),
             audit: begun,
-            recovery_opened_at: None,
+            timing: Timing::default(),
             failed_at: None,
             doubted_at: None,
         });
@@ -138,14 +144,21 @@ impl Streams {
             None => {
                 match state.audit(leaf, ends_command, &mut SessionsOf(&mut self.rows, &stored.stream), checks)
                 {
-                    Ok(true) => state.check_hold(leaf, hold),
+                    Ok(true) => state.timing.check(leaf, terms),
                     Ok(false) => {
                         state.failed_at = Some(stored.sequence);
+                        self.rows
+                            .changed
+                            .insert((UNEXPLAINED.into(), stored.stream.clone()), stored.sequence.to_string());
                         Err(leaf.alarm(Kind::Erased, "its evidence was erased before it was checked"))
                     }
                     Err(damage) => {
                         state.failed_at = Some(stored.sequence);
-                        Err(forgery(damage))
+                        let is_unreadable = matches!(leaf.event, Event::Unreadable(_));
+                        Err(Alarm::about(
+                            if is_unreadable { Kind::Unreadable } else { Kind::Forgery },
+                            &damage,
+                        ))
                     }
                 }
             }
@@ -157,6 +170,7 @@ impl Streams {
         {
             *keys = StreamKeys::default();
             self.rows.changed.retain(|(stream, _), _| *stream != stored.stream);
+            self.rows.changed.insert((UNEXPLAINED.into(), stored.stream.clone()), String::new());
             self.forgotten.push(stored.stream.clone());
         }
         outcome
@@ -199,6 +213,7 @@ impl State {
         };
         let event = match &leaf.event {
             Event::Customer(event) => event,
+            Event::Unreadable(damage) => return Err(damage.clone()),
             Event::Staff(event) => {
                 let mark = self.audit.staff(&link, event)?;
                 checks.report.mark = checks.report.mark.take().or(mark);
@@ -223,21 +238,5 @@ impl State {
             sessions.put(open(ended), String::new());
         }
         Ok(!(keys.is_erased() && leaf.is_signed() && checks.is_past_mark(link.position)))
-    }
-
-    fn check_hold(&mut self, leaf: &Leaf, hold: SignedDuration) -> Result<(), Alarm> {
-        let Event::Customer(event) = &leaf.event else { return Ok(()) };
-        match (&event.fact, self.recovery_opened_at) {
-            (Fact::CodeUsed { .. }, _) => self.recovery_opened_at = Some(event.at),
-            (Fact::RecoveryCompleted { .. }, Some(opened)) if event.at.duration_since(opened) < hold => {
-                let took = event.at.duration_since(opened);
-                return Err(leaf.alarm(
-                    Kind::RecoveryHold,
-                    format!("the recovery was completed after {took:#}, and the hold is {hold:#}"),
-                ));
-            }
-            _ => {}
-        }
-        Ok(())
     }
 }

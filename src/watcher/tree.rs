@@ -16,6 +16,7 @@ use super::{
     alarm::{Alarm, Kind},
     leaf::Leaf,
 };
+use crate::error::{Doing, Result};
 
 const MAX_AHEAD: usize = 64;
 
@@ -40,6 +41,17 @@ impl Followed {
 
     pub fn size(&self) -> u64 {
         self.size
+    }
+
+    pub fn row(&self) -> Result<((String, String), String)> {
+        Ok((Self::key(), serde_json::to_string(self).doing("write the watcher's state")?))
+    }
+
+    /// Goes back to the start, with today's root as one that must be reached again.
+    pub fn rewind(&mut self) -> Result<()> {
+        self.ahead.insert(self.size, Frontier::from_bytes(self.size, &self.frontier).root()?.to_string());
+        (self.mark, self.caught_up_at, self.size, self.frontier) = (None, None, 0, vec![]);
+        Ok(())
     }
 
     pub fn extend(&mut self, checkpoint: &Checkpoint, leaves: &[Leaf]) -> Result<(), Alarm> {

@@ -20,7 +20,7 @@ test("a signup can stop, resume and get past the second passkey, and only then g
   await ada.open(`/signup${back}`);
   await ada.sees("Nobody can reset this account");
   await ada.inspect("signup");
-  await ada.type("Email or user name", "ada@example.com");
+  await ada.type("User name or email", "ada@example.com");
   await ada.press("Create my first passkey");
   await ada.press("Add a second passkey");
   await ada.sees("already holds a passkey for this account");
@@ -84,7 +84,7 @@ test("someone who has lost every device recovers with a code", async (t) => {
   const { handle, codes, passkeys } = await client.active("cleo@example.com"), cleo = await arrive(t), first = device();
   await cleo.open("/recover");
   await cleo.inspect("recover");
-  await cleo.type("Email or user name", handle.toUpperCase());
+  await cleo.type("User name or email", handle.toUpperCase());
   await cleo.type("Backup code", codes[0].replaceAll("-", " "));
   await cleo.press("Use this code");
   await cleo.sees("Your code was accepted");
@@ -96,12 +96,12 @@ test("someone who has lost every device recovers with a code", async (t) => {
   await cleo.press("Finish the recovery");
   await cleo.sees("You have 9 backup codes left");
   await cleo.inspect("recover-done");
-  await cleo.press("Make ten new codes");
+  await cleo.press("Make new codes");
   await cleo.sees("Save your backup codes");
   await cleo.page.reload();
   await cleo.press("Show me new codes");
   await cleo.saveCodes();
-  await cleo.sees("10 codes left");
+  await cleo.sees("You have 10 backup codes left");
   is(401, await client.signIn(passkeys[0]));
 });
 
@@ -109,7 +109,7 @@ test("the session that the last code bought offers no way to end it, until it ha
   const { handle, codes } = await client.active(), last = await arrive(t);
   for (const code of codes.slice(1)) is(200, await client.recover(handle, code));
   await last.open("/recover");
-  await last.type("Email or user name", handle);
+  await last.type("User name or email", handle);
   await last.type("Backup code", codes[0]);
   await last.press("Use this code");
   await last.sees("That was your last code");
@@ -122,7 +122,7 @@ test("no code is spent in a browser without passkeys, and each trouble says what
   const { handle, codes, token } = await client.active(), dan = await arrive(t);
   await dan.open("/recover");
   await dan.page.evaluate(() => delete window.PublicKeyCredential);
-  await dan.type("Email or user name", handle);
+  await dan.type("User name or email", handle);
   await dan.type("Backup code", codes[0]);
   await dan.press("Use this code");
   await dan.sees("This browser can't use passkeys");
@@ -130,7 +130,7 @@ test("no code is spent in a browser without passkeys, and each trouble says what
 
   await dan.use(device({ isUserVerified: false }));
   await dan.open("/signup");
-  await dan.type("Email or user name", "dan");
+  await dan.type("User name or email", "dan");
   await dan.press("Create my first passkey");
   await dan.sees("closed or timed out");
   await dan.use(device());
@@ -167,7 +167,7 @@ test("a step-up is asked for in place, and the change then goes on", async (t) =
   await fay.inspect("step-up");
   await fay.page.keyboard.press("Enter");
   await fay.saveCodes();
-  await fay.sees("Signed in again with the passkey “Phone”");
+  await fay.sees("Signed in with the passkey “Phone”");
   await fay.sees("Made ten new backup codes");
 });
 
@@ -177,6 +177,7 @@ test("passkeys are added, renamed, removed and reported lost, and markup stays t
   await gus.press("Add a passkey");
   await gus.inspect("add-passkey");
   await gus.addPasskey(spare, "Spare", "Add the passkey");
+  await gus.sees("The passkey was added");
   await gus.press("Rename Spare");
   await gus.type("Name", markup);
   await gus.press("Save");
@@ -186,23 +187,19 @@ test("passkeys are added, renamed, removed and reported lost, and markup stays t
 
   await gus.press(`Remove ${markup}`);
   await gus.press("Remove it");
-  await gus.sees("Removed the passkey");
+  await gus.sees("The passkey was removed");
   await until("the device has forgotten it", async () => (await gus.passkeysOnDevice()).length === 0);
   await gus.use(phone);
-  await gus.press("Remove Phone");
-  await gus.press("Remove it");
-  await gus.sees("An account needs two passkeys");
-  assert.equal((await gus.passkeysOnDevice()).length, 1);
-  await gus.page.keyboard.press("Escape");
+  assert.equal(await gus.page.getByRole("button", { name: "Remove" }).count(), 0);
 
   await gus.press("Report lost Passkey 1");
   await gus.sees("the passkey “Phone”, on");
   await gus.inspect("report-lost");
-  await gus.press("Revoke it");
+  await gus.press("Report it lost");
   await gus.sees("Confirm that it's you");
   await gus.page.keyboard.press("Enter");
   await gus.sees("Check what the lost passkey set up");
-  await gus.sees("Your account is on hold");
+  await gus.sees("Your account is paused");
   await gus.inspect("account-restricted");
 
   await gus.press("Close my account");

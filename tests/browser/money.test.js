@@ -63,7 +63,7 @@ for (const store of STORES) describe(store, () => {
     await bob.press("Sign out");
     await bob.sees("No need to type");
     await bob.signIn(devices[0], url);
-    await bob.sees("You are asked to approve");
+    await bob.sees("A request for your approval");
     assert.deepEqual(await bob.page.locator(".signed bdi").allInnerTexts(), [asked.title, ...fields.flat(), asked.reference]);
     await bob.inspect("approve-odd");
     await travel(ledger, 0.1);

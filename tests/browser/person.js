@@ -4,7 +4,9 @@ import { after } from "node:test";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 
-const browser = await chromium.launch({ executablePath: process.env.TEST_CHROMIUM ?? "/usr/bin/chromium" });
+// A name for this machine that browsers don't count as secure.
+const args = ["--host-resolver-rules=MAP insecure.test 127.0.0.1", "--no-proxy-server"];
+const browser = await chromium.launch({ executablePath: process.env.TEST_CHROMIUM ?? "/usr/bin/chromium", args });
 after(() => browser.close());
 
 /** A device's passkeys outlive its being plugged in. */
@@ -13,16 +15,20 @@ export const keychain = () => device({ transport: "internal", defaultBackupEligi
 
 export class Person {
   faults = [];
+  /** How often the browser asked whether to leave a page, and what to answer. */
+  leaving = { asked: 0, answer: "accept" };
 
+  /** `origin` may have a base path. */
   static async arrive(t, origin, options) {
-    const person = new Person();
+    const person = Object.assign(new Person(), { base: new URL(origin).pathname.replace(/\/$/, "") });
     const context = await browser.newContext({ baseURL: origin, permissions: ["clipboard-read", "clipboard-write"], ...options });
     person.page = await context.newPage();
     person.cdp = await context.newCDPSession(person.page);
     await person.cdp.send("WebAuthn.enable");
+    person.page.on("dialog", (dialog) => (person.leaving.asked++, dialog[person.leaving.answer]()));
     person.page.on("pageerror", (error) => person.faults.push(error.message));
     person.page.on("console", (line) => /Content.Security.Policy/.test(line.text()) && person.faults.push(line.text()));
-    person.page.on("request", (sent) => new URL(sent.url()).hostname === "localhost" || person.faults.push(sent.url()));
+    person.page.on("request", (sent) => new URL(sent.url()).hostname === new URL(origin).hostname || person.faults.push(sent.url()));
     t.after(async () => {
       await context.close();
       assert.deepEqual(person.faults, []);
@@ -46,7 +52,7 @@ export class Person {
   }
 
   open(path) {
-    return this.page.goto(path);
+    return this.page.goto(path.startsWith("/") ? this.base + path : path);
   }
 
   async sees(text) {
@@ -86,7 +92,12 @@ export class Person {
       const { violations } = await this.page.evaluate(() => window.axe.run());
       assert.deepEqual(violations.map(({ id, nodes }) => `${name}: ${id} at ${nodes[0].html}`), []);
       assert.ok(await this.page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), `${name} overflows at ${width}`);
-      if (process.env.SCREENSHOTS) await this.page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}-${width}.png`, fullPage: true });
+      for (const dialog of await this.page.locator("dialog[open]").all()) {
+        const box = await dialog.boundingBox();
+        assert.ok(box.x >= 0 && box.y >= 0 && box.x + box.width <= width && box.y + box.height <= 800, `${name} is out of sight`);
+      }
+      const fullPage = (await this.page.locator("dialog[open]").count()) === 0;
+      if (process.env.SCREENSHOTS) await this.page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}-${width}.png`, fullPage });
     }
   }
 
@@ -119,7 +130,7 @@ export class Person {
   async recover(handle, code) {
     const devices = [device(), keychain()];
     await this.open("/recover");
-    await this.type("Email or user name", handle);
+    await this.type("User name or email", handle);
     await this.type("Backup code", code);
     await this.press("Use this code");
     await this.addPasskey(devices[0], "New key", "Make a new passkey");
@@ -131,7 +142,7 @@ export class Person {
     const devices = [device(), keychain()];
     await this.use(devices[0]);
     await this.open("/signup");
-    await this.type("Email or user name", handle);
+    await this.type("User name or email", handle);
     await this.press("Create my first passkey");
     await this.addPasskey(devices[1], "Phone", "Add a second passkey");
     await this.press("Show my backup codes");

@@ -124,6 +124,8 @@ async fn a_bad_request_names_its_field_and_the_largest_is_exported() {
         ("fields", field("l", json!(120)), "fields[1].value: invalid type"),
         ("amount", json!("120"), "unknown field `amount`"),
         ("return_to", json!("https://evil.example"), "return_to must be"),
+        ("return_to", json!("/done"), "return_to must be"),
+        ("title", json!("Pay\u{200B}Pal"), "title"),
     ];
     for c in "\0\t\n\u{7F}\u{85}\u{61C}\u{200E}\u{200F}\u{2028}\u{202A}\u{202E}\u{2066}\u{2069}".chars() {
         cases.push((
@@ -144,7 +146,7 @@ async fn a_bad_request_names_its_field_and_the_largest_is_exported() {
 
     let wide = |length| "🔑".repeat(length);
     let fields = vec![json!({ "label": wide(64), "value": "\"".repeat(256) }); 20];
-    let return_to = format!("/{}", wide(1020));
+    let return_to = format!("{}/{}", app.origin, wide(1010));
     let body =
         json!({ "reference": wide(200), "title": wide(200), "fields": fields, "return_to": return_to });
     let id = text(&app.request_approval(&shop, &ada, &body).await.is(201)["id"]);

@@ -18,13 +18,14 @@ const NO_EVIDENCE: &str = "it changes the ways into the account, and has no read
 const BAD_SIGNATURE: &str = "its signature is not by the key that must sign it";
 const NOT_VOUCHED: &str = "its passkey did not vouch for its session key";
 const REUSED: &str = "its session key has opened a session before";
-const WAYS_IN: [&str; 7] = [
+const WAYS_IN: [&str; 8] = [
     "signed_in",
     "backup_code.used",
     "recovery.completed",
     "passkey.added",
     "backup_codes.regenerated",
     "passkey.revoked",
+    "handle.changed",
     "closed",
 ];
 
@@ -93,6 +94,7 @@ async fn way_in(app: &App, victim: &Customer, kind: &str) -> (Value, Option<Valu
             json!({ "batch": 2 })
         }
         "passkey.revoked" => json!({ "passkey": added["passkey"], "reason": "lost" }),
+        "handle.changed" => json!({}),
         _ => json!({ "reason": "customer_request" }),
     };
     (payload["type"], payload["by"]) = (format!("customer.{kind}").into(), by);

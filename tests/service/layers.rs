@@ -10,15 +10,16 @@ use std::{
 use regex_lite::Regex;
 
 /// Each module, and those that it may use beside [`BASE`]. None names a module that stands above it.
-const MAY_USE: [(&str, &str); 16] = [
+const MAY_USE: [(&str, &str); 17] = [
     ("internals", "cli server http settings store passkeys keys"),
     ("cli", "server watcher http service settings passkeys"),
-    ("server", "http jobs service settings store passkeys"),
+    ("server", "http jobs service settings appearance store passkeys"),
     ("watcher", "store"),
-    ("http", "service settings passkeys keys"),
+    ("http", "service settings appearance passkeys keys"),
     ("jobs", "service settings store"),
     ("service", "settings store passkeys keys"),
-    ("settings", "store passkeys keys"),
+    ("settings", "appearance store passkeys keys"),
+    ("appearance", ""),
     ("store", "keys"),
     ("passkeys", "keys"),
     ("keys", ""),

@@ -22,6 +22,7 @@ macro_rules! on_both_stores {
 }
 
 mod admission;
+mod appearance;
 mod approvals;
 mod bad_input;
 mod command_line;
@@ -32,12 +33,14 @@ mod feed;
 mod fixtures;
 mod forger;
 mod forward_auth;
+mod handles;
 mod harness;
 mod hold;
 mod host_app;
 mod intruder;
 mod layers;
 mod operator_mistakes;
+mod pages;
 mod policy;
 mod races;
 mod readers;

@@ -70,7 +70,7 @@ async fn a_receipt_verifies_alone_and_the_history_says_whose_it_is(backend: Back
             &json!({ "statement": statement, "credential": stranger.get(&options)["credential"], "public_key": b64(stranger.key.cose()) }),
         );
         check(&[]).ok();
-        app.verify_offline(&export, &flags).fails(1, "its key is not that of the passkey");
+        app.verify_offline(&export, &flags).fails(1, "its key or credential id is not");
     }
 }
 

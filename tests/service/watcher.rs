@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use serde_json::json;
+
 use crate::harness::{App, Backend, Database, HOUR, list};
 
 on_both_stores!(
@@ -89,6 +91,55 @@ async fn a_recovery_that_is_quicker_than_the_hold_raises_an_alarm() {
         alarms.len() == 1 && alarms[0].starts_with(&format!("recovery_hold {quick}, sequence 10")),
         "{alarms:?}"
     );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_forgotten_origin_is_named_and_a_recheck_clears_the_doubt() {
+    let app = App::start(Backend::Sqlite).await;
+    let (shop, ada, watcher) = (app.api_token("app"), app.active("ada").await, app.watcher());
+    app.approve(&ada.token, &app.ask(&shop, &ada, "1").await, &ada.devices[0]).await.is(200);
+    let (alarms, grants) = watcher.alarms_and_grants(&app, &["--origin=https://example.com"]);
+    assert!(
+        alarms[0].starts_with("origin") && alarms[0].contains(&app.origin) && grants.is_empty(),
+        "{alarms:?}"
+    );
+    let (alarms, grants) = watcher.alarms_and_grants(&app, &["--recheck", "--origin", &app.origin]);
+    assert_eq!((alarms, grants.len()), (vec![], 1));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_abandoned_recoverys_token_is_not_a_key_for_good() {
+    let app = App::start(Backend::Sqlite).await;
+    let ada = app.active("ada").await;
+    let token = app.recover("ada", &ada.codes[0]).await.token();
+    app.pass(2 * HOUR);
+    app.add_passkey(&token, &mut app.device()).await.is(201);
+    assert_eq!(app.watcher().alarms(&app, &[]), [""; 0]);
+    let alarms = app.watcher().alarms(&app, &["--session-lifetime=1h"]);
+    assert!(
+        alarms.len() == 1 && alarms[0].starts_with(&format!("misdated {}, sequence 8", ada.id)),
+        "{alarms:?}"
+    );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn one_unreadable_event_or_missing_detail_blinds_the_watcher_to_no_other_stream() {
+    let app = App::start(Backend::Sqlite).await;
+    let (forger, watcher) = (app.insider().await, app.watcher());
+    let (odd, bare) = (app.pending("odd").await, app.pending("bare").await);
+    app.db.run(&format!("DELETE FROM details WHERE stream_id = '{}'", bare.id)).await;
+    app.forge(&forger, &odd.id, json!({ "type": "customer.future", "by": { "kind": "visitor" } }), None)
+        .await;
+    let (shop, ada) = (app.api_token("app"), app.active("ada").await);
+    app.approve(&ada.token, &app.ask(&shop, &ada, "1").await, &ada.devices[0]).await.is(200);
+    let (alarms, grants) = watcher.alarms_and_grants(&app, &[]);
+    for (kind, customer) in [("unreadable", odd), ("forgery", bare)] {
+        assert!(
+            alarms.iter().any(|alarm| alarm.starts_with(&format!("{kind} {}", customer.id))),
+            "{alarms:?}"
+        );
+    }
+    assert_eq!(grants.len(), 1);
 }
 
 #[tokio::test(flavor = "multi_thread")]

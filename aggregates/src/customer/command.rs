@@ -52,6 +52,8 @@ pub enum Action {
         passkey: PasskeyId,
         lost: bool,
     },
+    /// The new handle is a detail.
+    ChangeHandle,
     IssueCodes,
     /// `code` is `None` when what was typed matched nothing.
     ConfirmCodes {

@@ -51,6 +51,9 @@ impl Customer {
             (Session(by), &Action::RevokePasskey { passkey, lost }) => {
                 self.revoke_passkey(by, at, passkey, lost)
             }
+            (Session(by), Action::ChangeHandle) => {
+                self.require_step_up(by, at).map(|()| vec![Fact::HandleChanged])
+            }
             (Session(by), Action::IssueCodes) => self.issue_codes(by, at),
             (Session(by), &Action::ConfirmCodes { code, accepted_statement }) => {
                 self.confirm_codes(by, code, accepted_statement)

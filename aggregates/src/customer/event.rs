@@ -20,6 +20,7 @@ facts! {
     "customer.registered" => Registered { passkey: PasskeyId },
     "customer.activated" => Activated,
     "customer.restricted" => Restricted,
+    "customer.handle.changed" => HandleChanged,
     "customer.closed" => Closed { reason: CloseReason },
     "customer.erased" => Erased { reason: CloseReason },
 

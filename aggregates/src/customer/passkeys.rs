@@ -72,6 +72,12 @@ impl Customer {
         Ok(vec![Fact::PasskeyRenamed { passkey }])
     }
 
+    /// Whether enough would be left without this passkey: two, or one if it is lost.
+    pub fn can_spare(&self, passkey: PasskeyId, lost: bool) -> bool {
+        let left = self.established().filter(|other| other.id != passkey).count();
+        left >= if lost { 1 } else { MIN_PASSKEYS } || self.provisional().any(|key| key.id == passkey)
+    }
+
     pub(super) fn revoke_passkey(
         &self,
         session: Session,
@@ -80,16 +86,13 @@ impl Customer {
         lost: bool,
     ) -> Decision {
         self.require_step_up(session, at)?;
-        let target = self.passkey(passkey).ok_or(Refusal::NoSuchPasskey)?;
-        let left = self.established().filter(|other| other.id != passkey).count();
-        if !target.provisional && left < MIN_PASSKEYS {
-            // A stolen key can't wait for a spare, but the survivor must prove that it works.
-            if !lost || left == 0 {
-                return Err(Refusal::MinPasskeys);
-            }
-            if session.passkey == Some(passkey) {
-                return Err(Refusal::PasskeyInUse);
-            }
+        self.passkey(passkey).ok_or(Refusal::NoSuchPasskey)?;
+        if !self.can_spare(passkey, lost) {
+            return Err(Refusal::MinPasskeys);
+        }
+        // A stolen key can't wait for a spare, but the survivor must prove that it works.
+        if !self.can_spare(passkey, false) && session.passkey == Some(passkey) {
+            return Err(Refusal::PasskeyInUse);
         }
         let reason = if lost { RevokeReason::Lost } else { RevokeReason::Removed };
         Ok(vec![Fact::PasskeyRevoked { passkey, reason }])

@@ -201,6 +201,7 @@ impl Customer {
             }
             Fact::ApprovalDeclined { approval } => self.approvals.retain(|request| request.id != approval),
             Fact::Registered { .. }
+            | Fact::HandleChanged
             | Fact::PasskeyRenamed { .. }
             | Fact::SessionEnded { .. }
             | Fact::PasskeyRefused { .. }

@@ -16,11 +16,14 @@ use super::{
     keys::{bytes, verifies},
 };
 use crate::{
-    details::Evidence,
+    details::{Credential, Evidence},
     encoding::from_base64url,
     error::Damage,
     webauthn::{Assertion, Expected},
 };
+
+/// Begins the one cause that a verifier's own setting can be to blame for.
+pub const UNLISTED: &str = "its passkey signed for another origin than those given:";
 
 const AT_ONCE: usize = 1000;
 const ORIGINS_LISTED: usize = 100;
@@ -53,7 +56,7 @@ pub struct Grant {
     pub statement_hash: Digest,
     pub passkey_id: PasskeyId,
     #[serde(skip)]
-    pub public_key: String,
+    pub credential: Credential,
     /// Whether the passkey goes back to a key that was trusted on first use.
     pub from_exception: bool,
 }
@@ -124,6 +127,9 @@ impl Checks {
         let mut failures = vec![];
         for ((_, outcome), Pending { place, grant, .. }) in outcomes.into_iter().zip(pending) {
             match outcome {
+                Ok(Some(origin)) if !self.origins.is_empty() && !self.origins.contains(&origin) => {
+                    failures.push(place.because(format!("{UNLISTED} {origin}")))
+                }
                 Ok(origin) => {
                     self.report.signed += 1;
                     let has_room = self.report.origins.len() < ORIGINS_LISTED;
@@ -153,13 +159,10 @@ impl Checks {
         let (assertion, challenge) =
             assertion(evidence).zip(challenge).ok_or("its evidence has no readable assertion")?;
         let rp_id = self.report.mark.as_ref().map_or("", |mark| &mark.rp_id);
-        match assertion.verify(&Expected { challenge: &challenge, rp_id, origins: &self.origins, public_key })
-        {
+        match assertion.verify(&Expected { challenge: &challenge, rp_id, origins: &[], public_key }) {
             Ok((reported, origin)) if reported == *report => Ok(Some(origin)),
             Ok(_) => Err("its counter or backup flags are not those that the passkey signed"),
-            Err(PasskeyFault::WrongOrigin) => {
-                Err("its passkey signed for another origin or RP ID, or inside a frame")
-            }
+            Err(PasskeyFault::WrongOrigin) => Err("its passkey signed for another RP ID, or inside a frame"),
             Err(PasskeyFault::UserNotVerified | PasskeyFault::ImpossibleFlags) => {
                 Err("its passkey signed with flags that admit nobody")
             }

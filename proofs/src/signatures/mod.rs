@@ -22,7 +22,7 @@ mod signer;
 mod stream;
 
 pub use self::{
-    checks::{Checks, Grant, Listed, SignatureReport},
+    checks::{Checks, Grant, Listed, SignatureReport, UNLISTED},
     keys::{Message, PrivateKey, challenge},
     mark::Mark,
     signer::Signer,

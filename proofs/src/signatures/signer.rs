@@ -28,6 +28,7 @@ impl Signer {
                 | Fact::CodesIssued { .. }
                 | Fact::CodesRegenerated { .. }
                 | Fact::RecoveryCompleted { .. }
+                | Fact::HandleChanged
                 | Fact::Closed { .. },
                 Actor::Session(session),
             ) => Some(Self::Session(session)),

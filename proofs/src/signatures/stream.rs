@@ -175,7 +175,7 @@ impl StreamKeys {
                     approval_id: approval,
                     statement_hash,
                     passkey_id: passkey,
-                    public_key: live.public_key.clone(),
+                    credential: given.clone(),
                     from_exception: self.lineage.includes(passkey),
                 })))
             }

@@ -135,7 +135,8 @@ fn describe(signatures: Option<&SignatureReport>) -> Vec<String> {
     let origins: Vec<_> = origins.iter().map(|origin| origin.escape_debug().to_string()).collect();
     let mut lines = vec![
         format!(
-            "Signatures were checked: customers' own keys signed every way in and every approval since the mark ({signed} signed)."
+            "Signatures were checked: customers' own keys signed every way in and every approval since the mark ({signed} signed){}.",
+            if exceptions.is_empty() { "" } else { ", but for the exceptions below" }
         ),
         format!(
             "  - the mark is at position {}, dated {}, for the RP ID {}",

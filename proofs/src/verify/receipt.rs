@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use keyledger_aggregates::Digest;
-use serde_json::Value;
+use serde::Deserialize;
+use serde_json::{Value, json};
 
 use crate::{
     approval::{self, Receipt, Statement},
@@ -22,27 +23,24 @@ pub struct Checked {
     pub hash: Digest,
     statement: Statement,
     origin: String,
-    public_key: String,
+    receipt: Receipt,
 }
 
 impl Checked {
     /// The file may also hold the whole approval, as the API gave it.
     pub fn read(path: &Path, origins: &[String]) -> Result<Self> {
         let what = format!("read the receipt in {}", path.display());
-        let mut json: Value = serde_json::from_str(&read_text(path, MAX_KIB).doing(&what)?).doing(&what)?;
-        if let Some(status) = json["status"].as_str().filter(|_| json["receipt"].is_null()) {
-            return Err(format!("this approval is {status:?}, and only a granted one has a receipt"))
-                .doing(what);
-        }
-        let json = json.get_mut("receipt").map(Value::take).unwrap_or(json);
-        let receipt: Receipt = serde_json::from_value(json).doing(what)?;
+        let file = json_in(&read_text(path, MAX_KIB).doing(&what)?).doing(&what)?;
+        let receipt = Receipt::deserialize(file.get("receipt").unwrap_or(&file)).doing(what)?;
         let (statement, origin) = receipt.verify(origins).map_err(refused)?;
-        Ok(Self {
-            hash: approval::hash(&receipt.statement),
-            statement,
-            origin,
-            public_key: receipt.public_key,
-        })
+        // Whoever opens the file reads these, and not the statement.
+        let Statement { approval_id, expires_at, reference, title, fields, .. } = &statement;
+        let signed = json!({ "id": approval_id, "status": "granted", "expires_at": expires_at, "reference": reference, "title": title, "fields": fields });
+        let differs = |(name, value): &(&String, &Value)| file.get(name).is_some_and(|shown| shown != *value);
+        if let Some((name, _)) = signed.as_object().into_iter().flatten().find(differs) {
+            return Err(refused(&format!("the file's {name:?} is not what was signed")));
+        }
+        Ok(Self { hash: approval::hash(&receipt.statement), statement, origin, receipt })
     }
 
     /// `history` is an export that has verified.
@@ -74,8 +72,10 @@ impl Checked {
                     "the export has no such grant; it must be this customer's, and made after the approval",
                 )
             })?;
-        if grant.public_key != self.public_key {
-            return Err(refused("its key is not that of the passkey which granted the approval"));
+        if !self.receipt.is_by(&grant.credential) {
+            return Err(refused(
+                "its key or credential id is not that of the passkey which granted the approval",
+            ));
         }
         let caution =
             " It goes back to one of the exceptions above, so ask the customer whether that was them.";
@@ -85,6 +85,25 @@ impl Checked {
             grant.sequence,
             if grant.from_exception { caution } else { "" }
         ))
+    }
+}
+
+/// Past the headers that `curl -i` saves, and out of the string that a second encoding made.
+fn json_in(text: &str) -> Result<Value, String> {
+    let body =
+        if text.starts_with("HTTP/") { text.find('{').and_then(|start| text.get(start..)) } else { None };
+    let parse =
+        |text: &str| serde_json::from_str::<Value>(text).map_err(|error| format!("it is not JSON: {error}"));
+    let file = parse(body.unwrap_or(text))?;
+    let file = file.as_str().map_or_else(|| Ok(file.clone()), parse)?;
+    match (&file.get("receipt").unwrap_or(&file)["statement"], &file["status"]) {
+        (Value::String(_), _) => Ok(file),
+        (Value::Object(_), _) => Err("its statement must stay text, exactly as the API gave it".into()),
+        (_, Value::String(status)) => {
+            Err(format!("this approval is {status:?}, and only a granted one has a receipt"))
+        }
+        (_, Value::Number(status)) => Err(format!("it is the API's error {status}: {}", file["detail"])),
+        _ => Err("it has no receipt".into()),
     }
 }
 

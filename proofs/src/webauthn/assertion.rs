@@ -68,6 +68,7 @@ impl Assertion {
     }
 }
 
-fn public_key(cose: &str) -> Option<PublicKey> {
+/// From a COSE key in base64url.
+pub(crate) fn public_key(cose: &str) -> Option<PublicKey> {
     PublicKey::from_cose(&serde_cbor_2::from_slice(&from_base64url(cose)?).ok()?)
 }

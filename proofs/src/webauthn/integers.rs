@@ -29,6 +29,16 @@ pub(super) fn ecdsa_scalars(signature: &[u8]) -> Option<Vec<u8>> {
     from_der().or_else(|| (signature.len() == 64).then(|| signature.to_vec()))
 }
 
+/// Those scalars in strict DER, which is all that other WebAuthn libraries read.
+pub(super) fn ecdsa_der(scalars: &[u8]) -> Vec<u8> {
+    let wrapped = |tag, content: &[u8]| [&[tag, content.len() as u8], content].concat();
+    let integer = |scalar| match significant(scalar) {
+        positive @ [..=0x7F, ..] => wrapped(INTEGER, positive),
+        other => wrapped(INTEGER, &[&[0], other].concat()),
+    };
+    wrapped(SEQUENCE, &scalars.chunks(32).flat_map(integer).collect::<Vec<_>>())
+}
+
 /// An ASN.1 element's content, and what follows it.
 fn element(bytes: &[u8], tag: u8) -> Option<(&[u8], &[u8])> {
     match bytes.strip_prefix(&[tag])? {

@@ -13,4 +13,5 @@ mod integers;
 pub mod origin;
 pub mod public_key;
 
+pub(crate) use assertion::public_key as stored_key;
 pub use assertion::{Assertion, Expected};

@@ -9,7 +9,7 @@ use ring::signature::{
 };
 use serde_cbor_2::Value as Cbor;
 
-use super::integers::{ecdsa_scalars, fixed, significant};
+use super::integers::{ecdsa_der, ecdsa_scalars, fixed, significant};
 
 pub const ES256: i128 = -7;
 pub const EDDSA: i128 = -8;
@@ -82,6 +82,15 @@ impl PublicKey {
                     Ok(())
                 }
             }
+        }
+    }
+
+    /// The same signature, without the device's habits.
+    pub fn standard_signature(&self, signature: &[u8]) -> Option<Vec<u8>> {
+        match self {
+            Self::Es256 { .. } => ecdsa_scalars(signature).as_deref().map(ecdsa_der),
+            Self::Ed25519(_) => Some(signature.to_vec()),
+            Self::Rs256 { n, .. } => fixed(signature, n.len()),
         }
     }
 

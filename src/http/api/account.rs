@@ -1,15 +1,18 @@
 //! A customer's own account: its passkeys, codes and history.
 
 use axum::{Json, extract::State, http::StatusCode, response::IntoResponse};
+use jiff::Timestamp;
 use keyledger_aggregates::{BackupCode, PasskeyId};
-use keyledger_projections::Account;
+use keyledger_projections::{Account, BackupCodes};
+use keyledger_proofs::details::Context;
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::{router::OpenApiRouter, routes};
 
 use super::{Paging, Timeline};
 use crate::{
-    error::Result,
+    appearance::language_tag,
+    error::{Error, Result},
     http::{
         App,
         client_address::Client,
@@ -22,7 +25,7 @@ use crate::{
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::default()
-        .routes(routes!(account, close_account))
+        .routes(routes!(account, change_handle, close_account))
         .routes(routes!(own_timeline))
         .routes(routes!(passkey_options))
         .routes(routes!(add_passkey))
@@ -36,6 +39,30 @@ pub fn routes() -> OpenApiRouter<App> {
     responses((status = 200, description = "The account", body = Account)))]
 async fn account(caller: Caller) -> Json<Account> {
     Json(caller.account())
+}
+
+#[derive(Deserialize, ToSchema)]
+struct NewHandle {
+    /// An email address or a user name. Needed unless there is a ticket.
+    #[schema(max_length = 254)]
+    handle: Option<String>,
+    /// From `POST /v1/signup/tickets`. Needed with `--signup ticket`.
+    ticket: Option<String>,
+}
+
+/// Change the handle
+///
+/// It needs a step-up. The handle on the current sheet of codes stays reserved, and works for recovery, until the next batch.
+#[utoipa::path(patch, path = "/v1/account", tag = "Account", request_body = NewHandle, security(("session" = []), ("cookie" = [])),
+    responses((status = 200, description = "The account", body = Account)))]
+async fn change_handle(
+    State(app): State<App>,
+    caller: Caller,
+    Client(source): Client,
+    Body(body): Body<NewHandle>,
+) -> Result<Json<Account>> {
+    let handle = body.handle.as_deref().map(extract::handle).transpose()?;
+    app.service.change_handle(&caller, handle, body.ticket.as_deref(), source).await.map(Json)
 }
 
 /// Close the account, for good
@@ -149,6 +176,11 @@ async fn revoke_passkey(
 #[derive(Serialize, ToSchema)]
 struct Codes {
     codes: Vec<String>,
+    /// The number and date to put on the sheet.
+    #[schema(value_type = u32)]
+    batch: Option<u32>,
+    #[schema(value_type = String, format = DateTime)]
+    issued_at: Option<Timestamp>,
 }
 
 /// Issue ten backup codes
@@ -162,8 +194,10 @@ async fn issue_codes(
     Client(source): Client,
     _: Body<IgnoredAny>,
 ) -> Result<impl IntoResponse> {
-    let codes = app.service.issue_codes(&caller, source).await?;
-    Ok((StatusCode::CREATED, Json(Codes { codes: codes.iter().map(BackupCode::expose_grouped).collect() })))
+    let (codes, Account { backup_codes: BackupCodes { batch, issued_at, .. }, .. }) =
+        app.service.issue_codes(&caller, source).await?;
+    let codes = codes.iter().map(BackupCode::expose_grouped).collect();
+    Ok((StatusCode::CREATED, Json(Codes { codes, batch, issued_at })))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -172,6 +206,8 @@ struct Confirmation {
     code: String,
     /// That there is no way back in without a passkey or a code.
     accept_no_recovery: Option<bool>,
+    /// In which that statement was shown, such as `de`. The event records it.
+    language: Option<String>,
 }
 
 /// Confirm that the codes are saved
@@ -184,6 +220,13 @@ async fn confirm_codes(
     Client(source): Client,
     Body(body): Body<Confirmation>,
 ) -> Result<Json<Account>> {
+    let language = body
+        .language
+        .as_deref()
+        .map(language_tag)
+        .transpose()
+        .map_err(|cause| Error::invalid("language", cause))?;
+    let source = Context { language: language.map(|tag| tag.to_string()), ..source };
     let accepted = body.accept_no_recovery == Some(true);
     app.service.confirm_codes(&caller, TypedCode::read(&body.code), accepted, source).await.map(Json)
 }

@@ -10,6 +10,7 @@ use keyledger_aggregates::{ApprovalId, CustomerId};
 use keyledger_projections::ApprovalStatus;
 use keyledger_proofs::approval::{Field, Receipt};
 use serde::{Deserialize, Serialize, de::IgnoredAny};
+use url::Url;
 use utoipa::ToSchema;
 use utoipa_axum::{router::OpenApiRouter, routes};
 
@@ -34,7 +35,7 @@ pub fn routes() -> OpenApiRouter<App> {
         .routes(routes!(decline_approval))
 }
 
-/// No text may have control or bidirectional characters. Other members are refused, since they would not be signed.
+/// No text may have control, bidirectional or invisible characters. Other members are refused, since they would not be signed.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct ApprovalRequest {
@@ -82,7 +83,7 @@ impl Approval {
     fn new(app: &App, service::Approval { status, statement, content, receipt }: service::Approval) -> Self {
         Self {
             id: statement.approval_id,
-            url: format!("{}/approve/{}", app.service.party.origins.home, statement.approval_id),
+            url: app.service.party.origins.url(&format!("/approve/{}", statement.approval_id)),
             status,
             expires_at: statement.expires_at,
             reference: statement.reference,
@@ -112,9 +113,12 @@ async fn request_approval(
     Body(ApprovalRequest { reference, title, fields, return_to }): Body<ApprovalRequest>,
 ) -> Result<(StatusCode, Json<Approval>)> {
     let listed = |given: String| {
-        let url = ReturnTo::check(&given, &app.service.party.origins).0.map(String::from);
+        let url = ReturnTo::check(&given, &app.service.party.origins)
+            .0
+            .filter(|_| Url::parse(&given).is_ok())
+            .map(String::from);
         url.ok_or_else(|| {
-            Error::invalid("return_to", "must be an address at a listed origin, of at most 4,096 bytes")
+            Error::invalid("return_to", "must be a whole address at a listed origin, of at most 4,096 bytes")
         })
     };
     let fields = fields.into_iter().map(|ApprovalField { label, value }| Field { label, value }).collect();

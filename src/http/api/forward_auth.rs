@@ -54,8 +54,7 @@ async fn forward_auth(State(app): State<App>, request: Parts) -> Response {
         .into_response(),
         Err(Error::Unauthenticated | Error::Refused(_)) if is_navigating(&request) => {
             let origins = &app.service.party.origins;
-            Redirect::to(&visited(&request, origins).onto(&format!("{}/continue", origins.home)))
-                .into_response()
+            Redirect::to(&visited(&request, origins).onto(&origins.url("/continue"))).into_response()
         }
         Err(error) => error.into_response(),
     }

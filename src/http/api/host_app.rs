@@ -77,7 +77,8 @@ struct SignupTicket {
 
 /// Vouch for a handle
 ///
-/// For `app` tokens. The ticket creates one account within 30 minutes, and never reaches one that exists.
+/// For `app` tokens. The ticket creates one account within 30 minutes, or changes the handle of whoever
+/// is signed in. It opens no account that exists.
 #[utoipa::path(post, path = "/v1/signup/tickets", tag = "Signing up and in", request_body = Vouching, security(("token" = [])),
     responses((status = 201, description = "The ticket and its link", body = SignupTicket)))]
 async fn issue_ticket(
@@ -86,7 +87,7 @@ async fn issue_ticket(
     Body(body): Body<Vouching>,
 ) -> Result<impl IntoResponse> {
     let (ticket, expires_at) = app.service.issue_ticket(&reader, extract::handle(&body.handle)?).await?;
-    let url = format!("{}/signup?ticket={ticket}", app.service.party.origins.home);
+    let url = app.service.party.origins.url(&format!("/signup?ticket={ticket}"));
     Ok((StatusCode::CREATED, Json(SignupTicket { ticket, url, expires_at })))
 }
 
@@ -105,8 +106,6 @@ async fn end_customer_sessions(
 
 /// This document
 #[utoipa::path(get, path = "/openapi.json", tag = "Discovery", responses((status = 200, description = "OpenAPI 3.1", body = Object)))]
-async fn openapi_document() -> impl IntoResponse {
-    static DOCUMENT: std::sync::LazyLock<utoipa::openapi::OpenApi> =
-        std::sync::LazyLock::new(openapi::document);
-    Json(&*DOCUMENT)
+async fn openapi_document(State(app): State<App>) -> impl IntoResponse {
+    Json(app.openapi.get_or_init(|| openapi::document(&app.service.party.origins.base_path))).into_response()
 }

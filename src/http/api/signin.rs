@@ -51,7 +51,7 @@ fn hand_over(
 ) -> Response {
     let (token, cookie) = match bearer {
         Some(true) => (Some(token.expose()), None),
-        _ => (None, Some(app.cookies.customer.set(&token, lifetime))),
+        _ => (None, Some(app.cookies.customer.set(&token.expose(), lifetime))),
     };
     (cookie, Json(OpenedSession { scope, account, token })).into_response()
 }
@@ -170,7 +170,7 @@ async fn recover(
             "must be true from another site, where no cookie is kept; the code was not spent",
         ));
     }
-    let handle = TypedHandle::read(&body.handle).map_err(|cause| Error::invalid("handle", cause))?;
+    let handle = TypedHandle::read(&body.handle).map_err(|cause| Error::BadText("handle", cause))?;
     let opened = app.service.redeem_code(&handle, TypedCode::read(&body.code), source).await?;
     Ok(hand_over(&app, opened, body.bearer))
 }

@@ -41,7 +41,7 @@ struct PasskeyEndpoints {
 #[utoipa::path(get, path = "/.well-known/passkey-endpoints", tag = "Discovery",
     responses((status = 200, description = "Its address, for password managers", body = PasskeyEndpoints)))]
 async fn passkey_endpoints(State(app): State<App>) -> Json<PasskeyEndpoints> {
-    let account = format!("{}/account", app.service.party.origins.home);
+    let account = app.service.party.origins.url("/account");
     Json(PasskeyEndpoints { enroll: account.clone(), manage: account })
 }
 

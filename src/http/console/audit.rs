@@ -6,13 +6,13 @@ use keyledger_proofs::signatures::SignatureReport;
 use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::{StaffVisit, badge, customer::ways_in, lifelines};
+use super::{StaffVisit, badge, count, customer::ways_in, lifelines};
 use crate::{
     error::{Error, Result},
     http::{
         api::{ExportForm, Moment, download},
         extract::{Id, Params},
-        html::{count, time},
+        html::time,
     },
     service::{
         AuditView,
@@ -53,7 +53,7 @@ pub async fn audit(
     let replay = until.as_ref().and(view.replay.as_ref());
     let content = html! {
         (visit.heading(&view.account, true))
-        (verdict(id, &view))
+        (verdict(&view))
         section.card {
             h2 { "The account at a moment" }
             form.inline {
@@ -61,7 +61,7 @@ pub async fn audit(
                 button { "Replay" }
             }
             @match replay {
-                Ok(replay) => (state(replay)),
+                Ok(replay) => (state(&visit, replay)),
                 Err(cause) => p.problem role="alert" { "Nothing to show: " (cause) "." },
             }
         }
@@ -82,14 +82,14 @@ pub async fn export(
     Ok(download(id, visit.app.service.export(&visit.member.reader, id, form.signatures).await?))
 }
 
-fn verdict(id: CustomerId, view: &AuditView) -> Markup {
+fn verdict(view: &AuditView) -> Markup {
     match &view.verdict {
         Ok(report) => html! {
             div.notice.good {
                 h2 { "The history verifies" }
                 p { "Its " (count(report.events as usize, "event")) " are chained and authentic, each sealed one is proved to be in the log, and the policy could have produced them all." }
                 @if let Some(signatures) = &report.signatures { (signed(signatures)) }
-                p { a href={ "/console/customers/" (id) "/export?signatures=true" } download { "Download the export" } ", to check it elsewhere with the public key." }
+                p { a href="export?signatures=true" download { "Download the export" } ", to check it elsewhere with the public key." }
             }
         },
         Err(damage) => html! {
@@ -114,7 +114,7 @@ fn signed(report: &SignatureReport) -> Markup {
     }
 }
 
-fn state(replay: &Replay) -> Markup {
+fn state(visit: &StaffVisit, replay: &Replay) -> Markup {
     let shown = replay.events.iter().rev().take(EVENTS_SHOWN);
     html! {
         div.columns #then {
@@ -122,7 +122,7 @@ fn state(replay: &Replay) -> Markup {
                 h3 { "After event " (replay.sequence) " " (badge(replay.account.status.as_str())) }
                 p.quiet { (time(replay.at)) }
                 @if let Some(recovery) = &replay.account.recovery { p.notice.warn { "A recovery was open, since " (time(recovery.opened_at)) "." } }
-                (ways_in(&replay.account))
+                (ways_in(visit, &replay.account, replay.at))
                 div.buttons {
                     @if replay.sequence > 1 { a.button.second href={ "?sequence=" (replay.sequence - 1) "#then" } { "Earlier" } }
                     @if replay.sequence < replay.last {

@@ -10,12 +10,12 @@ use keyledger_projections::Account;
 use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::StaffVisit;
+use super::{StaffVisit, count};
 use crate::{
     error::Result,
     http::{
         extract::{Id, Params},
-        html::{self, count, time},
+        html::{self, time},
     },
 };
 
@@ -38,10 +38,10 @@ pub async fn customer(
         visit.app.service.customer_timeline(&visit.member.reader, id, before, routine, PAGE).await?;
     let content = html! {
         (visit.heading(&account, false))
-        (verdict(&account, visit.app.service.now()))
+        (verdict(&visit, &account))
         @if account.status != Status::Closed {
             div.columns {
-                section.card { h2 { "Ways in" } (ways_in(&account)) }
+                section.card { h2 { "Ways in" } (ways_in(&visit, &account, visit.app.service.now())) }
                 section.card { h2 { "If the caller is locked out" } (script(&account)) }
             }
         }
@@ -50,7 +50,12 @@ pub async fn customer(
                 h2 { "Timeline" }
                 a href={ "?routine=" (!routine) "#timeline" } { @if routine { "Hide" } @else { "Show" } " routine events" }
             }
-            (html::timeline(&history, |cursor| format!("?routine={routine}&before={cursor}#timeline")))
+            ol.timeline {
+                @for entry in &history.rows {
+                    li.notable[html::is_alarming(&entry.event_type)] { span { (entry.summary) } span.quiet { (time(entry.at)) } }
+                }
+            }
+            @if let Some(cursor) = &history.next { p { a href={ "?routine=" (routine) "&before=" (cursor) "#timeline" } { "Older events" } } }
         }
     };
     Ok(visit.show("Customer", content))
@@ -60,7 +65,7 @@ fn usable_codes(account: &Account) -> usize {
     if account.status == Status::Pending { 0 } else { account.backup_codes.remaining.into() }
 }
 
-fn verdict(account: &Account, now: Timestamp) -> Markup {
+fn verdict(visit: &StaffVisit, account: &Account) -> Markup {
     let (passkeys, codes) =
         (account.passkeys.iter().filter(|key| !key.provisional).count(), usable_codes(account));
     let step = |missing: &Missing| match missing {
@@ -82,7 +87,7 @@ fn verdict(account: &Account, now: Timestamp) -> Markup {
             div.notice.danger {
                 h2 { "A recovery is open" }
                 p { "A backup code was used on " (time(recovery.opened_at)) ". If the caller did not do that, they must sign in with a passkey at once and choose “This wasn't me”." }
-                @if let Some((until, left)) = html::hold(recovery, now) {
+                @if let Some((until, left)) = html::hold(visit.words(), recovery, visit.app.service.now()) {
                     p { strong { "It is held until " (time(until)) ", which is in " (left) ". " } "Nobody can shorten that, and another code starts the wait again." }
                 }
             }
@@ -90,11 +95,11 @@ fn verdict(account: &Account, now: Timestamp) -> Markup {
     }
 }
 
-pub fn ways_in(account: &Account) -> Markup {
+pub fn ways_in(visit: &StaffVisit, account: &Account, now: Timestamp) -> Markup {
     let codes = &account.backup_codes;
     html! {
         ul.rows {
-            @for key in &account.passkeys { li { (html::passkey(key)) } }
+            @for key in &account.passkeys { li { (html::passkey(visit.words(), &key.name, key, now)) } }
             li {
                 div {
                     strong { (count(codes.remaining.into(), "unused backup code")) }

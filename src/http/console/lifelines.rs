@@ -4,7 +4,8 @@ use jiff::Timestamp;
 use keyledger_projections::Lifelines;
 use maud::{Markup, html};
 
-use crate::http::html::{count, time};
+use super::count;
+use crate::http::html::time;
 
 const SHOWN: usize = 60;
 /// In percent, so that a lifetime of seconds among years can still be seen.

@@ -16,11 +16,8 @@ use keyledger_projections::Account;
 use maud::{Markup, html};
 use utoipa_axum::{router::OpenApiRouter, routes};
 
-use super::{
-    App,
-    html::{Frame, action},
-};
-use crate::{error::Error, service::Member};
+use super::{App, frame::Frame, html::action};
+use crate::{appearance::Words, error::Error, keys::token::TokenKind, service::Member};
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::default()
@@ -41,7 +38,7 @@ impl FromRequestParts<App> for Member {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Error> {
-        app.service.authenticate_staff(&app.cookies.console.read(&parts.headers)).await
+        app.service.authenticate_staff(&app.cookies.console.tokens(TokenKind::Console, &parts.headers)).await
     }
 }
 
@@ -58,6 +55,10 @@ impl FromRequestParts<App> for StaffVisit {
 }
 
 impl StaffVisit {
+    fn words(&self) -> &Words {
+        &self.app.appearance.languages.english
+    }
+
     fn show(&self, title: &str, content: Markup) -> Response {
         let record = self.member.reader.record();
         let navigation = html! {
@@ -71,15 +72,16 @@ impl StaffVisit {
 
     /// Who the customer is, and the tabs that this role has.
     fn heading(&self, account: &Account, auditing: bool) -> Markup {
-        let (path, current) =
-            (format!("/console/customers/{}", account.id), |here: bool| here.then_some("page"));
+        let (path, current) = (self.app.path(&format!("/console/customers/{}", account.id)), |here: bool| {
+            here.then_some("page")
+        });
         html! {
             div.heading {
                 div {
                     h1 { bdi { (account.handle.as_deref().unwrap_or("An erased account")) } }
                     p.quiet { (badge(account.status.as_str())) " " code { (account.id) } }
                 }
-                a href="/console" { "New search" }
+                a href=(self.app.path("/console")) { "New search" }
             }
             @if self.member.reader.require(Power::Replay).is_ok() {
                 nav.tabs aria-label="Views" {
@@ -92,16 +94,13 @@ impl StaffVisit {
 }
 
 fn show(app: &App, title: &str, navigation: Option<Markup>, content: Markup) -> Response {
-    let (product, wide) = (&format!("{} console", app.product()), navigation.is_some());
-    Frame {
-        title,
-        product,
-        home: "/console",
-        script: Some("console.js"),
-        wide,
-        navigation: navigation.unwrap_or_default(),
-    }
-    .around(content)
+    let frame = Frame::new(app, &app.appearance.languages.english, title);
+    let (wide, navigation) = (navigation.is_some(), navigation.unwrap_or_default());
+    Frame { is_console: true, script: Some("console.js"), wide, navigation, ..frame }.around(content)
+}
+
+fn count(number: usize, thing: &str) -> String {
+    format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
 }
 
 fn badge(status: &str) -> Markup {

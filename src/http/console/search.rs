@@ -30,7 +30,7 @@ pub async fn search(visit: StaffVisit, Params(Search { q, after }): Params<Searc
     let content = html! {
         h1 { "Find a customer" }
         section.card {
-            form.inline role="search" action="/console" {
+            form.inline role="search" action=(visit.app.path("/console")) {
                 label {
                     "User name or email (or its beginning), or customer id"
                     input name="q" type="search" value=(q) autocomplete="off" autocapitalize="none" spellcheck="false" autofocus;
@@ -45,7 +45,7 @@ pub async fn search(visit: StaffVisit, Params(Search { q, after }): Params<Searc
                         @for row in &page.rows {
                             li {
                                 div {
-                                    a href={ "/console/customers/" (row.id) } {
+                                    a href={ (visit.app.path("/console/customers/")) (row.id) } {
                                         @if row.handle.is_empty() { "An erased account" } @else { bdi { (row.handle) } }
                                     }
                                     p.quiet { code { (row.id) } }
@@ -55,7 +55,7 @@ pub async fn search(visit: StaffVisit, Params(Search { q, after }): Params<Searc
                         }
                     }
                     @if let Some(next) = &page.next {
-                        a href={ "/console?after=" (next) "&q=" (byte_serialize(q.as_bytes()).collect::<String>()) } { "More" }
+                        a href={ "?after=" (next) "&q=" (byte_serialize(q.as_bytes()).collect::<String>()) } { "More" }
                     }
                 },
             }

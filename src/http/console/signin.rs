@@ -14,6 +14,7 @@ use super::show;
 use crate::{
     error::Result,
     http::{App, client_address::Client, extract::Body, html::action},
+    keys::token::Token,
     passkeys::Options,
     service::{Answered, Member},
 };
@@ -53,6 +54,11 @@ async fn invitation(State(app): State<App>) -> Response {
     show(&app, "Join", None, content)
 }
 
+fn hand_over(app: &App, token: &Token) -> Response {
+    (StatusCode::NO_CONTENT, app.cookies.console.set(&token.expose(), app.service.lifetimes.absolute))
+        .into_response()
+}
+
 #[derive(Deserialize)]
 struct Invited {
     invitation: String,
@@ -69,12 +75,7 @@ async fn enroll(
     Client(source): Client,
     Body(body): Body<Answered>,
 ) -> Result<impl IntoResponse> {
-    Ok((
-        StatusCode::NO_CONTENT,
-        app.cookies
-            .console
-            .set(&app.service.enroll_staff(&body, source).await?, app.service.lifetimes.absolute),
-    ))
+    Ok(hand_over(&app, &app.service.enroll_staff(&body, source).await?))
 }
 
 #[utoipa::path(post, path = "/console/signin/options")]
@@ -88,12 +89,7 @@ async fn sign_in(
     Client(source): Client,
     Body(body): Body<Answered>,
 ) -> Result<impl IntoResponse> {
-    Ok((
-        StatusCode::NO_CONTENT,
-        app.cookies
-            .console
-            .set(&app.service.sign_in_staff(&body, source).await?, app.service.lifetimes.absolute),
-    ))
+    Ok(hand_over(&app, &app.service.sign_in_staff(&body, source).await?))
 }
 
 #[utoipa::path(delete, path = "/console/session")]

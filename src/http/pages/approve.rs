@@ -2,91 +2,92 @@
 
 use axum::{
     http::StatusCode,
-    response::{IntoResponse, Redirect, Response},
+    response::{IntoResponse, Response},
 };
 use keyledger_aggregates::{ApprovalId, customer::Scope};
 use keyledger_projections::ApprovalStatus;
 use maud::{Markup, html};
 
-use super::{Visit, account};
+use super::{Visit, notices};
 use crate::{
+    appearance::say,
     error::{Error, Result},
     http::{
         extract::Id,
         html::{action, exact_time},
-        return_to::ReturnTo,
     },
     service::Approval,
 };
 
 #[utoipa::path(get, path = "/approve/{id}")]
 pub async fn approve(mut visit: Visit, Id(id): Id<ApprovalId>) -> Result<Response> {
-    visit.return_to = ReturnTo::check(&format!("/approve/{id}"), &visit.app.service.party.origins);
+    visit.return_to.0.clone_from(&visit.here.0);
     let Some(caller) = visit.caller.as_ref().filter(|caller| caller.scope == Scope::Full) else {
-        return Ok(Redirect::to(&visit.link("/continue")).into_response());
+        return Ok(visit.send_to("/continue"));
     };
+    let (account, who) =
+        (caller.account(), html! { p.after { (say!(visit, "signed-in-as", name = caller.handle())) } });
     let approval = match visit.app.service.own_approval(caller, id).await {
         Err(Error::NotFound(_)) => {
-            return Ok((
-                StatusCode::NOT_FOUND,
-                visit.show("Not your request", not_yours(&visit, caller.handle())),
-            )
-                .into_response());
+            let page = visit.show("approve-other-title", html! { (not_yours(&visit)) (who) });
+            return Ok((StatusCode::NOT_FOUND, page).into_response());
         }
         outcome => outcome?,
     };
     let content = html! {
-        (account::open_recovery(&visit, &caller.account()))
-        section.card { (request(&approval)) (answer(&approval)) }
-        p.after { "Signed in as " bdi { (caller.handle()) } }
+        (notices::open_recovery(&visit, &account))
+        section.card { (request(&visit, &approval)) (answer(&visit, &approval)) }
+        @if let Some(notice) = notices::unconfirmed_codes(&visit, &account) { (notice) }
+        (who)
     };
-    Ok(visit.show("Approve a request", content))
+    Ok(visit.show("approve-title", content))
 }
 
-fn request(Approval { statement, status, .. }: &Approval) -> Markup {
+fn request(visit: &Visit, Approval { statement, .. }: &Approval) -> Markup {
     html! {
-        p.quiet { @if *status == ApprovalStatus::Pending { "You are asked to approve" } @else { "You were asked to approve" } }
+        p.quiet { (say!(visit, "approve-title")) }
         h1.signed { bdi { (statement.title) } }
         @if !statement.fields.is_empty() {
             dl.signed { @for field in &statement.fields { div { dt { bdi { (field.label) } } dd { bdi { (field.value) } } } } }
         }
-        p.quiet.signed { "Reference: " bdi { (statement.reference) } }
+        p.quiet.signed { (say!(visit, "approve-reference", reference = statement.reference.as_str())) }
     }
 }
 
-fn answer(Approval { statement, status, content, .. }: &Approval) -> Markup {
+fn answer(visit: &Visit, Approval { statement, status, content, .. }: &Approval) -> Markup {
     let (tone, outcome) = match status {
-        ApprovalStatus::Granted => ("good", "You approved this."),
-        ApprovalStatus::Declined => ("", "You declined this. Nothing was approved."),
-        ApprovalStatus::Expired => ("warn", "This request has expired. Nothing was approved."),
+        ApprovalStatus::Granted => ("good", "approve-granted"),
+        ApprovalStatus::Declined => ("", "approve-declined"),
+        ApprovalStatus::Expired => ("warn", "approve-expired"),
         ApprovalStatus::Pending => {
             let choice = html! {
                 input type="hidden" name="id" value=(statement.approval_id);
                 input type="hidden" name="back" value=[&content.return_to];
                 div.buttons {
-                    button name="answer" value="approve" { "Approve with a passkey" }
-                    button.second name="answer" value="decline" { "Decline" }
+                    button name="answer" value="approve" { (say!(visit, "approve-button")) }
+                    button.second name="answer" value="decline" { (say!(visit, "approve-decline")) }
                 }
             };
             return html! {
-                p { "Approve only if you started this yourself, and every detail is right. Your passkey signs exactly what you see here." }
+                p { (say!(visit, "approve-text")) }
                 (action("answer", choice))
-                p.quiet { "It expires on " (exact_time(statement.expires_at)) "." }
+                p.quiet { (say!(visit, "approve-until", time = exact_time(statement.expires_at))) }
             };
         }
     };
     html! {
-        p.notice.(tone) role="status" { (outcome) }
-        @if let Some(url) = &content.return_to { a.button href=(url) { "Back to the app" } } @else { p { "You can close this page." } }
+        p.notice.(tone) role="status" { (say!(visit, outcome)) }
+        @if let Some(url) = &content.return_to { a.button href=(url) { (say!(visit, "back-to-app")) } }
+        @else { p { (say!(visit, "approve-close")) } }
     }
 }
 
-fn not_yours(visit: &Visit, handle: &str) -> Markup {
+fn not_yours(visit: &Visit) -> Markup {
     html! {
         section.card {
-            h1 { "This request is not for your account" }
-            p { "You are signed in as " strong { bdi { (handle) } } ". The link is incomplete, or is for another account." }
-            a.button.second href=(visit.link("/signin")) { "Sign in to another account" }
+            h1 { (say!(visit, "approve-other-title")) }
+            p { (say!(visit, "approve-other-text")) }
+            a.button.second href=(visit.link("/signin")) { (say!(visit, "approve-other-link")) }
         }
     }
 }

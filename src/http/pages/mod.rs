@@ -1,26 +1,38 @@
-//! Customers' pages. They only show: every change is a call from their scripts to the API. Each page
-//! has a file; `enrollment`, `passkeys` and `activity` are parts that they share. They may use `service`.
+//! Customers' pages. They only show: every change is a call from their scripts to the API. They may use
+//! `service`, and all their words are in `locales/`.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `signin`, `signup`, `recover`, `account`, `approve`, `signout`, `reminder` | A page each |
+//! | `next_page`, `language` | Two addresses that only lead onward |
+//! | `visit` | Who is at a page, in which language, and what every page has |
+//! | `enrollment`, `sheet`, `notices` | Parts that the pages share |
+//! | `passkeys`, `sessions`, `history`, `user_name` | Parts of the account page |
 
 mod account;
-mod activity;
 mod approve;
 mod enrollment;
+mod history;
+mod language;
 mod next_page;
+mod notices;
 mod passkeys;
 mod recover;
+mod reminder;
+mod sessions;
+mod sheet;
 mod signin;
+mod signout;
 mod signup;
+mod user_name;
+mod visit;
 
-use axum::{extract::FromRequestParts, http::request::Parts, response::Response};
 use maud::{Markup, html};
 use utoipa_axum::{router::OpenApiRouter, routes};
 
-use super::{
-    App,
-    html::{Frame, action},
-    return_to::ReturnTo,
-};
-use crate::{error::Error, service::Caller};
+use self::visit::Visit;
+use super::App;
+use crate::appearance::say;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::default()
@@ -30,80 +42,15 @@ pub fn routes() -> OpenApiRouter<App> {
         .routes(routes!(recover::recover))
         .routes(routes!(account::account))
         .routes(routes!(approve::approve))
+        .routes(routes!(signout::signout))
+        .routes(routes!(reminder::reminder))
+        .routes(routes!(language::choose))
         .routes(routes!(next_page::onward))
 }
 
-/// Someone at a page, signed in or not.
-struct Visit {
-    app: App,
-    caller: Option<Caller>,
-    return_to: ReturnTo,
-}
-
-impl FromRequestParts<App> for Visit {
-    type Rejection = Error;
-
-    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Error> {
-        let caller = match Caller::from_request_parts(parts, app).await {
-            Err(Error::Unauthenticated) => None,
-            outcome => Some(outcome?),
-        };
-        Ok(Self {
-            app: app.clone(),
-            caller,
-            return_to: ReturnTo::read(parts.uri.query(), &app.service.party.origins),
-        })
-    }
-}
-
-impl Visit {
-    fn link(&self, path: &str) -> String {
-        self.return_to.onto(path)
-    }
-
-    fn show(&self, title: &str, content: Markup) -> Response {
-        self.frame(title).around(self.with_dialogs(content))
-    }
-
-    fn frame<'a>(&'a self, title: &'a str) -> Frame<'a> {
-        // One click must not end the session that the last code bought, before it has made a passkey.
-        let is_last_way_in = |caller: &Caller| {
-            let account = caller.account();
-            caller.session.passkey.is_none()
-                && account.backup_codes.remaining == 0
-                && !account.passkeys.iter().any(|key| key.provisional)
-        };
-        let navigation = html! {
-            @if self.caller.as_ref().is_some_and(|caller| !is_last_way_in(caller)) { nav aria-label="Session" { (action("sign-out", html! { button.plain { "Sign out" } })) } }
-        };
-        Frame {
-            title,
-            product: self.app.product(),
-            home: "/",
-            script: Some("customer.js"),
-            wide: false,
-            navigation,
-        }
-    }
-
-    fn with_dialogs(&self, content: Markup) -> Markup {
-        html! {
-            div #page data-onward=(self.link("/continue")) { (content) }
-            @if let Some(caller) = &self.caller {
-                (enrollment::codes_sheet(self.app.product(), caller.handle()))
-                dialog #step-up aria-labelledby="step-up-title" {
-                    h2 #step-up-title { "Confirm that it's you" }
-                    p { "This change needs a fresh sign-in. Use one of your passkeys, and it will go on from there." }
-                    (action("step-up", buttons(html! { button { "Use a passkey" } })))
-                }
-            }
-        }
-    }
-}
-
 /// A dialog's last row.
-fn buttons(confirm: Markup) -> Markup {
-    html! { div.buttons { (confirm) button.second type="button" data-close { "Cancel" } } }
+fn buttons(visit: &Visit, confirm: Markup) -> Markup {
+    html! { div.buttons { (confirm) button.second type="button" data-close { (say!(visit, "cancel")) } } }
 }
 
 fn dialog(id: &str, title: Markup, content: Markup) -> Markup {
@@ -111,12 +58,12 @@ fn dialog(id: &str, title: Markup, content: Markup) -> Markup {
 }
 
 /// A field that no keyboard corrects, capitalises or offers digits alone for.
-fn exact_field(name: &str, label: &str, autocomplete: &str) -> Markup {
+fn exact_field(name: &str, label: Markup, autocomplete: &str) -> Markup {
     html! {
         label {
             (label)
             input name=(name) type="text" required autocomplete=(autocomplete) autocapitalize="none" autocorrect="off"
-                spellcheck="false";
+                spellcheck="false" dir="auto";
         }
     }
 }

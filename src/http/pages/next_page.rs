@@ -23,7 +23,7 @@ pub async fn onward(visit: Visit, RawQuery(query): RawQuery) -> Result<Redirect>
         _ if caller.record().customer.recovery().is_some() => visit.link("/account"),
         (Scope::Enroll, _) => visit.link("/signup"),
         (Scope::Full, Some(url)) => url.to_string(),
-        (Scope::Full, None) => "/account".into(),
+        (Scope::Full, None) => visit.link("/account"),
     }))
 }
 

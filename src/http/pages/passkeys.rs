@@ -1,84 +1,94 @@
 //! The account page's passkeys.
 
-use keyledger_aggregates::{
-    PasskeyId,
-    customer::{MIN_PASSKEYS, Passkey as Authorised},
-};
-use keyledger_projections::{Account, Passkey};
+use keyledger_aggregates::PasskeyId;
+use keyledger_projections::{Account, Passkey, PasskeyLabel};
 use maud::{Markup, html};
 
-use super::{buttons, dialog, enrollment};
+use super::{Visit, buttons, dialog, enrollment};
 use crate::{
-    http::html::{self, action},
+    appearance::say,
+    http::html::{self, action, time},
     service::Caller,
 };
 
-pub fn section(caller: &Caller, account: &Account) -> Markup {
-    let has_spare = account.passkeys.iter().filter(|key| !key.provisional).count() > MIN_PASSKEYS;
-    let add =
-        html! { (enrollment::another_passkey("Add the passkey")) p { button.plain data-close { "Cancel" } } };
+pub fn section(visit: &Visit, caller: &Caller, account: &Account) -> Markup {
     html! {
         section.card {
-            h2 { "Passkeys" }
-            ul.rows { @for key in &account.passkeys { li { (html::passkey(key)) (controls(caller, key, has_spare)) } } }
-            button.second data-open="add" { "Add a passkey" }
-            (dialog("add", html! { "Add a passkey" }, add))
+            h2 { (say!(visit, "passkeys-title")) }
+            p.quiet { (say!(visit, "passkeys-text")) }
+            ul.rows {
+                @for key in &account.passkeys {
+                    @let name = name(visit, caller.record().passkey_label(key.id));
+                    li { (html::passkey(visit, &name, key, caller.at)) (controls(visit, caller, key, &name)) }
+                }
+            }
+            button.second data-open="add" { (say!(visit, "add-title")) }
+            (enrollment::passkey_dialog(visit, "add"))
         }
     }
 }
 
-fn controls(caller: &Caller, key: &Passkey, has_spare: bool) -> Markup {
-    let (id, name) = (|verb| format!("{verb}-{}", key.id), html! { "“" bdi { (key.name) } "”" });
+pub fn name(visit: &Visit, label: Option<PasskeyLabel>) -> String {
+    match label {
+        Some(PasskeyLabel { name: Some(name), .. }) => name.as_str().to_owned(),
+        Some(PasskeyLabel { number, .. }) => {
+            visit.plain("passkey-unnamed", &[("number", u64::from(number).into())])
+        }
+        None => "?".into(),
+    }
+}
+
+/// Only what the rules would allow is offered.
+fn controls(visit: &Visit, caller: &Caller, key: &Passkey, name: &str) -> Markup {
+    let (customer, id) = (&caller.record().customer, |verb| format!("{verb}-{}", key.id));
     let which = html! {
         input type="hidden" name="id" value=(key.id);
         input type="hidden" name="credential" value=[&key.credential_id];
-    };
-    let current = html! {
         @if caller.session.passkey == Some(key.id) { input type="hidden" name="current" value="yes"; }
     };
-    let rename = action(
-        "rename-passkey",
-        html! {
-            (which)
-            label { "Name" input name="name" type="text" required maxlength="64" autocomplete="off" value=(key.name); }
-            (buttons(html! { button { "Save" } }))
-        },
-    );
-    let remove = html! {
-        p { "It will no longer sign in. You must keep at least two passkeys." }
-        // Without a spare it is refused, so another passkey would sign in for nothing.
-        (action("remove-passkey", html! { (which) @if has_spare { (current) } (buttons(html! { button.danger { "Remove it" } })) }))
+    let form = |script, more: Markup, button: Markup| {
+        action(script, html! { (which) (more) (buttons(visit, button)) })
     };
+    let danger = |label| html! { button.danger { (say!(visit, label)) } };
+
+    let check = html! {
+        p { (say!(visit, "check-text")) }
+        (form("check-passkey", html! {}, html! { button { (say!(visit, "check-button")) } }))
+    };
+    let field = html! { label { (say!(visit, "rename-field")) input name="name" type="text" required maxlength="64" autocomplete="off" value=(name); } };
+    let rename = form("rename-passkey", field, html! { button { (say!(visit, "save")) } });
+    let remove = html! { p { (say!(visit, "remove-text")) } (form("remove-passkey", html! {}, danger("remove-button"))) };
     let lost = html! {
-        p { "It stops working at once, and every other session ends. If only one passkey is left, the account is on hold until you add another." }
-        @if let Some(authorised) = authorised_by(caller, key.id) { div.notice.warn { (authorised) } }
-        (action("report-lost", html! { (which) (current) (buttons(html! { button.danger { "Revoke it" } })) }))
+        p { (say!(visit, "lost-text")) }
+        @if let Some(authorised) = authorised_by(visit, caller, key.id) { div.notice.warn { (authorised) } }
+        (form("report-lost", html! {}, danger("lost-button")))
     };
+    let offers = [
+        (!key.provisional, "check", "check-title", check),
+        (true, "rename", "rename-title", rename),
+        (customer.can_spare(key.id, false), "remove", "remove-title", remove),
+        (customer.can_spare(key.id, true), "lost", "lost-title", lost),
+    ];
+    let offers: Vec<_> = offers.into_iter().filter(|(is_allowed, ..)| *is_allowed).collect();
     html! {
-        div.buttons {
-            @for (verb, label) in [("rename", "Rename"), ("remove", "Remove"), ("lost", "Report lost")] {
-                button.plain data-open=(id(verb)) { (label) span.unseen { " " (key.name) } }
-            }
-        }
-        (dialog(&id("rename"), html! { "Rename " (name) }, rename))
-        (dialog(&id("remove"), html! { "Remove " (name) "?" }, remove))
-        (dialog(&id("lost"), html! { "Was " (name) " lost or stolen?" }, lost))
+        div.buttons { @for (_, verb, ..) in &offers { button.plain data-open=(id(*verb)) { (say!(visit, verb)) span.unseen { " " (name) } } } }
+        @for (_, verb, title, content) in offers { (dialog(&id(verb), say!(visit, title, passkey = name), content)) }
     }
 }
 
 /// What a passkey's sessions set up that still opens the account. A thief may have made them.
-pub fn authorised_by(caller: &Caller, passkey: PasskeyId) -> Option<Markup> {
+pub fn authorised_by(visit: &Visit, caller: &Caller, passkey: PasskeyId) -> Option<Markup> {
     let (record, by) = (caller.record(), Some(passkey));
-    let passkeys: Vec<&Authorised> =
-        record.customer.passkeys().iter().filter(|key| key.authorised_by == by).collect();
+    let passkeys: Vec<_> = record.customer.passkeys().iter().filter(|key| key.authorised_by == by).collect();
     let batch = record.customer.batch().filter(|batch| batch.authorised_by == by);
     (batch.is_some() || !passkeys.is_empty()).then(|| html! {
-        p { "It was used to set up these, which keep working. Replace any that you did not make yourself:" }
+        p { (say!(visit, "lost-set-up")) }
         ul {
             @for key in passkeys {
-                li { "the passkey “" bdi { (record.passkey_name(key.id).unwrap_or_default()) } "”, on " (html::time(key.added_at)) }
+                @let name = name(visit, record.passkey_label(key.id));
+                li { (say!(visit, "lost-set-up-passkey", passkey = name.as_str(), time = time(key.added_at))) }
             }
-            @if let Some(batch) = batch { li { "your backup codes, on " (html::time(batch.issued_at)) } }
+            @if let Some(batch) = batch { li { (say!(visit, "lost-set-up-codes", time = time(batch.issued_at))) } }
         }
     })
 }

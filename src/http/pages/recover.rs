@@ -6,10 +6,13 @@ use keyledger_projections::Account;
 use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::{Visit, enrollment, exact_field};
-use crate::http::{
-    extract::Params,
-    html::{self, action, count, exact_time},
+use super::{Visit, enrollment, exact_field, notices, sheet};
+use crate::{
+    appearance::say,
+    http::{
+        extract::Params,
+        html::{self, action, exact_time},
+    },
 };
 
 #[derive(Deserialize)]
@@ -23,104 +26,97 @@ pub async fn recover(visit: Visit, Params(stage): Params<Stage>) -> Response {
         Some(caller) if caller.scope == Scope::Recovery => enrollment(&visit, &caller.account()),
         Some(caller) if stage.done.is_some() => match caller.account() {
             account if account.backup_codes.confirmed => offer(&visit, &account),
-            _ => html! { section.card { (enrollment::unconfirmed_codes()) } },
+            account => html! { section.card data-then-onward { (sheet::unconfirmed(&visit, &account)) } },
         },
         _ => beginning(&visit),
     };
-    visit.show("Recover your account", content)
+    visit.show("recover-title", content)
 }
 
-fn progress(steps_done: usize) -> Markup {
-    enrollment::progress(&[
-        ("Backup code", steps_done > 0),
-        ("New passkey", steps_done > 1),
-        ("Second passkey", steps_done > 2),
-    ])
+fn progress(visit: &Visit, done: usize) -> Markup {
+    enrollment::progress(
+        visit,
+        [("recover-field", done > 0), ("step-new-passkey", done > 1), ("step-second-passkey", done > 2)],
+    )
 }
 
 fn beginning(visit: &Visit) -> Markup {
-    let hold = visit.app.service.recovery_hold;
+    let (hold, sign_in) = (
+        visit.app.service.recovery_hold,
+        |id| html! { a href=(visit.link("/signin")) { (say!(visit, id)) } },
+    );
     html! {
-        (progress(0))
+        (notices::ending(visit))
+        (progress(visit, 0))
         section.card {
-            h1 { "Recover your account" }
+            h1 { (say!(visit, "recover-title")) }
             div.notice {
-                p { "A backup code works once. You will then make " strong { "two new passkeys, which replace all your old ones" } ", so have two places ready for them, such as this device and a security key." }
-                p { "If any of your passkeys still works, " a href=(visit.link("/signin")) { "sign in with it" } " and keep your code." }
+                p { (say!(visit, "recover-text")) }
+                p { (say!(visit, "recover-keep-code")) " " (sign_in("sign-in-button")) }
+                @if hold.is_zero() { p { (say!(visit, "recover-started")) } }
             }
             @if !hold.is_zero() {
                 div.notice.warn {
-                    h2 { "A recovery takes " (html::duration(hold)) }
-                    p { "You make the new passkeys now, and come back to finish. The wait lets an owner stop a thief, and nobody can shorten it." }
-                    p {
-                        strong { "Already started? Another code starts the wait again, " } "and your new passkeys stop working. "
-                        a href=(visit.link("/signin")) { "Sign in with a new passkey" } " to go on."
-                    }
+                    h2 { (say!(visit, "hold-title", duration = html::duration(visit, hold))) }
+                    p { (say!(visit, "hold-text")) " " (say!(visit, "hold-why")) }
+                    p { strong { (say!(visit, "hold-again")) } " " (sign_in("hold-sign-in")) }
                 }
             }
             (action("recover", html! {
-                (exact_field("handle", "Email or user name", "username"))
-                (exact_field("code", "Backup code", "off"))
-                button { "Use this code" }
+                (exact_field("handle", say!(visit, "name-field"), "username"))
+                (exact_field("code", say!(visit, "recover-field"), "off"))
+                button { (say!(visit, "recover-button")) }
             }))
         }
         section.card {
-            h2 { "No passkey and no code?" }
-            p { "Look for a passkey on an old phone or laptop, in a password manager, or on a security key. Look for the codes among your downloads and papers. If you began a recovery before, its new passkey signs you back in to it." }
-            p { "If they are all gone, the account can't be opened again: not by you, not by support, not by anyone." }
+            h2 { (say!(visit, "recover-nothing-title")) }
+            p { (say!(visit, "recover-nothing-look")) }
+            p { (say!(visit, "recover-nothing-final")) }
         }
     }
 }
 
 fn enrollment(visit: &Visit, account: &Account) -> Markup {
-    let hold = account.recovery.as_ref().and_then(|open| html::hold(open, visit.app.service.now()));
-    let (new, old): (Vec<_>, Vec<_>) = account.passkeys.iter().partition(|key| key.provisional);
+    let hold = account.recovery.as_ref().and_then(|open| html::hold(visit, open, visit.app.service.now()));
+    let new = account.passkeys.iter().filter(|key| key.provisional).count();
     html! {
-        (progress(1 + new.len()))
+        (progress(visit, 1 + new))
         section.card {
-            @if new.is_empty() {
-                h1 { "Make a new passkey" }
-                p { "Your code was accepted. Make the first passkey now: once you have it, you can stop and come back without spending another code." }
-                p.quiet { "If the device still holds one of your earlier passkeys, the new one takes its place." }
-                @if account.backup_codes.remaining == 0 {
-                    p.notice.danger { "That was your last code. Don't close this browser before the passkey is made." }
-                }
-                (enrollment::add_passkey("Make a new passkey"))
-            } @else if new.len() < MIN_PASSKEYS {
-                h1 { "Add a second passkey" }
-                (enrollment::another_passkey("Add a second passkey"))
-            } @else if let Some((until, left)) = &hold {
-                h1 { "Come back in " (left) }
-                p { "Your new passkeys are ready. You can finish the recovery from " strong { (exact_time(*until)) } "." }
-                p { strong { "You can close this browser. " } "Afterwards, sign in on any device with one of the new passkeys. Don't use another code, which would start the wait again." }
-                p.quiet { "The wait lets an owner stop a thief. Nobody can shorten it, not even support." }
-                a.button.second href=(visit.link("/recover")) { "Check again" }
+            @if new == 0 {
+                h1 { (say!(visit, "recover-first-title")) }
+                p { (say!(visit, "recover-first-text")) }
+                p.quiet { (say!(visit, "recover-first-hint")) }
+                @if account.backup_codes.remaining == 0 { p.notice.danger { (say!(visit, "recover-last-code")) } }
+                (enrollment::add_passkey(visit, "recover-first-title"))
+            } @else if new < MIN_PASSKEYS {
+                (enrollment::second_passkey(visit))
+            } @else if let Some((until, left)) = hold.clone() {
+                h1 { (say!(visit, "held-title", duration = left)) }
+                p { (say!(visit, "held-from", time = html! { strong { (exact_time(until)) } })) }
+                p { strong { (say!(visit, "held-close")) } " " (say!(visit, "held-return")) }
+                p.quiet { (say!(visit, "hold-why")) }
+                a.button.second href=(visit.link("/recover")) { (say!(visit, "held-check")) }
             } @else {
-                h1 { "Finish the recovery" }
-                p { "Your new passkeys are ready. Finishing signs out every other device, and revokes your " (count(old.len(), "earlier passkey")) "." }
-                (action("complete-recovery", html! { button { "Finish the recovery" } }))
+                h1 { (say!(visit, "finish-title")) }
+                p { (say!(visit, "finish-text")) }
+                (action("complete-recovery", html! { button { (say!(visit, "finish-title")) } }))
             }
         }
-        @if let Some((until, _)) = hold.filter(|_| new.len() < MIN_PASSKEYS) {
-            p.after { "You can finish the recovery from " (exact_time(until)) ". Make both passkeys now." }
-        }
+        @if let Some((until, _)) = hold.filter(|_| new < MIN_PASSKEYS) { p.after { (say!(visit, "held-from", time = exact_time(until))) } }
     }
 }
 
 fn offer(visit: &Visit, account: &Account) -> Markup {
-    let left = usize::from(account.backup_codes.remaining);
+    let left = u64::from(account.backup_codes.remaining);
     html! {
-        section.card {
-            h1 { "Your account is back" }
-            p { "Only your new passkeys work now. You have " (count(left, "backup code")) " left." }
-            p {
-                @if left == 0 { "You need new ones to go on." }
-                @else { "If the sheet may have been lost or seen with your devices, replace it now." }
-            }
+        section.card data-then-onward {
+            h1 { (say!(visit, "recovered-title")) }
+            p { (say!(visit, "recovered-text")) " " (say!(visit, "codes-left", count = left)) }
+            p { (say!(visit, if left == 0 { "recovered-none" } else { "recovered-replace" })) }
             (action("issue-codes", html! {
                 div.buttons {
-                    button { "Make ten new codes" }
-                    @if left > 0 { a.button.second href=(visit.link("/continue")) { "Keep my codes" } }
+                    button { (say!(visit, "codes-renew")) }
+                    @if left > 0 { a.button.second href=(visit.link("/continue")) { (say!(visit, "recovered-keep")) } }
                 }
             }))
         }

@@ -1,72 +1,84 @@
 //! `/` and `/signin`.
 
-use axum::response::{IntoResponse, Redirect, Response};
+use axum::response::Response;
 use keyledger_aggregates::customer::Scope;
-use maud::html;
+use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::Visit;
-use crate::http::{
-    extract::Params,
-    html::{Frame, action},
+use super::{Visit, notices};
+use crate::{
+    appearance::say,
+    http::{extract::Params, frame::Frame, html::action},
 };
 
 #[derive(Deserialize)]
 pub struct Arrival {
-    closed: Option<String>,
     /// The app wants a fresh sign-in.
     again: Option<String>,
 }
 
 #[utoipa::path(get, path = "/")]
-pub async fn welcome(visit: Visit, Params(arrival): Params<Arrival>) -> Response {
+pub async fn welcome(visit: Visit) -> Response {
     if visit.caller.is_some() {
-        return Redirect::to(&visit.link("/continue")).into_response();
+        return visit.send_to("/continue");
     }
     let content = html! {
-        @if arrival.closed.is_some() { p.notice role="status" { "Your account is closed. You can delete its passkeys from your devices." } }
+        (notices::ending(&visit))
         section.card {
-            h1 { "Welcome" }
-            p { "You sign in to " (visit.app.product()) " with a passkey: your fingerprint, face or device PIN. There is no password to forget, or to be tricked out of." }
+            h1 { (say!(visit, "welcome-title")) }
+            p { (say!(visit, "welcome-text", product = visit.app.product())) }
             div.buttons {
-                a.button href=(visit.link("/signup")) { "Create an account" }
-                a.button.second href=(visit.link("/signin")) { "Sign in" }
+                a.button href=(visit.link("/signup")) { (say!(visit, "sign-up-title")) }
+                a.button.second href=(visit.link("/signin")) { (say!(visit, "sign-in-title")) }
             }
         }
     };
-    visit.show("Welcome", content)
+    visit.show("welcome-title", content)
 }
 
 #[utoipa::path(get, path = "/signin")]
-pub async fn signin(visit: Visit, Params(arrival): Params<Arrival>) -> Response {
-    if let Some(caller) =
-        visit.caller.as_ref().filter(|caller| arrival.again.is_some() && caller.scope != Scope::Recovery)
-    {
-        let content = html! {
-            section.card {
-                h1 { "Confirm that it's you" }
-                p { (visit.app.product()) " needs a fresh sign-in before you go on as " strong { bdi { (caller.handle()) } } "." }
-                (action("sign-in-again", html! { button { "Sign in with a passkey" } }))
-            }
-        };
-        return visit.show("Confirm that it's you", content);
+pub async fn signin(visit: Visit, Params(Arrival { again }): Params<Arrival>) -> Response {
+    match visit.caller.as_ref().filter(|caller| again.is_some() && caller.scope != Scope::Recovery) {
+        Some(caller) => visit.show("step-up-title", afresh(&visit, caller.handle())),
+        None => visit.show_in("sign-in-title", form(&visit), |frame| Frame {
+            script: Some("signin.js"),
+            navigation: html! {},
+            ..frame
+        }),
     }
-    let content = html! {
+}
+
+/// Browsers offer passkeys only in a field, so there is one. What is typed there catches a passkey of the wrong account.
+fn form(visit: &Visit) -> Markup {
+    html! {
+        (notices::ending(visit))
         section.card {
-            h1 { "Sign in" }
+            h1 { (say!(visit, "sign-in-title")) }
             (action("sign-in", html! {
                 label {
-                    "Email or user name"
-                    input type="text" autocomplete="username webauthn" autocapitalize="none" autocorrect="off" spellcheck="false"
-                        aria-describedby="no-typing";
+                    (say!(visit, "name-field")) " " span.quiet { (say!(visit, "optional")) }
+                    input name="handle" type="text" autocomplete="username webauthn" autocapitalize="none" autocorrect="off"
+                        spellcheck="false" dir="auto" aria-describedby="no-typing";
                 }
-                p.quiet #no-typing { "No need to type: pick a passkey from the suggestions, or use the button." }
-                button { "Sign in with a passkey" }
+                p.quiet #no-typing { (say!(visit, "sign-in-hint")) }
+                div.notice.warn #another role="alert" hidden {
+                    p { (say!(visit, "sign-in-another", name = html! { strong { bdi {} } })) }
+                    a href=(visit.link("/reminder")) { (say!(visit, "sign-in-go-on")) }
+                }
+                button { (say!(visit, "sign-in-button")) }
             }))
         }
-        p.after { "Lost your passkeys? " a href=(visit.link("/recover")) { "Use a backup code" } }
-        p.after { "New here? " a href=(visit.link("/signup")) { "Create an account" } }
-    };
-    Frame { script: Some("signin.js"), navigation: html! {}, ..visit.frame("Sign in") }
-        .around(visit.with_dialogs(content))
+        p.after { (say!(visit, "sign-in-lost")) " " a href=(visit.link("/recover")) { (say!(visit, "sign-in-use-code")) } }
+        p.after { (say!(visit, "sign-in-new")) " " a href=(visit.link("/signup")) { (say!(visit, "sign-up-title")) } }
+    }
+}
+
+fn afresh(visit: &Visit, handle: &str) -> Markup {
+    html! {
+        section.card {
+            h1 { (say!(visit, "step-up-title")) }
+            p { (say!(visit, "sign-in-again", product = visit.app.product(), name = handle)) }
+            (action("sign-in-again", html! { button { (say!(visit, "sign-in-button")) } }))
+        }
+    }
 }

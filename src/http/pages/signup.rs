@@ -1,13 +1,14 @@
 //! `/signup`: whichever step of the gate comes next, for a new account or a restricted one.
 
-use axum::response::{IntoResponse, Redirect, Response};
+use axum::response::Response;
 use keyledger_aggregates::customer::{Missing, Scope, Status};
 use keyledger_projections::Account;
 use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::{Visit, enrollment, exact_field};
+use super::{Visit, enrollment, exact_field, sheet};
 use crate::{
+    appearance::say,
     error::Result,
     http::{extract::Params, html::action},
 };
@@ -19,89 +20,75 @@ pub struct Invited {
 
 #[utoipa::path(get, path = "/signup")]
 pub async fn signup(visit: Visit, Params(Invited { ticket }): Params<Invited>) -> Result<Response> {
-    if let Some(ticket) = ticket {
-        let handle = visit.app.service.read_ticket(&ticket).await?.handle;
-        let who = html! {
-            input type="hidden" name="ticket" value=(ticket);
-            p { "You are signing up as " strong { bdi { (handle.as_str()) } } "." }
-        };
-        return Ok(visit.show("Create an account", beginning(&visit, who)));
-    }
-    Ok(match &visit.caller {
-        None if visit.app.service.tickets_required => visit.show("Create an account", by_link_only(&visit)),
-        None => visit.show(
-            "Create an account",
-            beginning(&visit, exact_field("handle", "Email or user name", "username")),
-        ),
-        Some(caller) if caller.scope == Scope::Recovery => {
-            Redirect::to(&visit.link("/recover")).into_response()
+    let content = match (ticket, &visit.caller) {
+        (Some(ticket), _) => {
+            let handle = visit.app.service.read_ticket(&ticket).await?.handle;
+            let who = html! {
+                input type="hidden" name="ticket" value=(ticket);
+                p { (say!(visit, "sign-up-as", name = html! { strong { bdi { (handle.as_str()) } } })) }
+            };
+            beginning(&visit, who)
         }
-        Some(caller) => visit.show("Set up your account", next_step(&visit, &caller.account())),
-    })
+        (_, None) if visit.app.service.tickets_required => by_link_only(&visit),
+        (_, None) => beginning(&visit, exact_field("handle", say!(visit, "name-field"), "username")),
+        (_, Some(caller)) if caller.scope == Scope::Recovery => return Ok(visit.send_to("/recover")),
+        (_, Some(caller)) => return Ok(visit.show("set-up-title", next_step(&visit, &caller.account()))),
+    };
+    let sign_in = html! { a href=(visit.link("/signin")) { (say!(visit, "sign-in-title")) } };
+    Ok(visit.show(
+        "sign-up-title",
+        html! { (content) p.after { (say!(visit, "sign-up-started")) " " (sign_in) } },
+    ))
 }
 
-fn progress(done: [bool; 3]) -> Markup {
-    enrollment::progress(&[
-        ("First passkey", done[0]),
-        ("Second passkey", done[1]),
-        ("Backup codes", done[2]),
-    ])
+fn progress(visit: &Visit, [first, second, codes]: [bool; 3]) -> Markup {
+    enrollment::progress(
+        visit,
+        [("step-first-passkey", first), ("step-second-passkey", second), ("codes-title", codes)],
+    )
 }
 
 fn by_link_only(visit: &Visit) -> Markup {
-    html! {
-        section.card {
-            h1 { "Create an account" }
-            p { "Signing up begins in " (visit.app.product()) ", which gives you a link to this page." }
-            p { "Already started, or have an account? " a href=(visit.link("/signin")) { "Sign in" } }
-        }
-    }
+    html! { section.card { h1 { (say!(visit, "sign-up-title")) } p { (say!(visit, "sign-up-by-link", product = visit.app.product())) } } }
 }
 
 fn beginning(visit: &Visit, who: Markup) -> Markup {
     html! {
-        (progress([false; 3]))
+        (progress(visit, [false; 3]))
         section.card {
-            h1 { "Create an account" }
+            h1 { (say!(visit, "sign-up-title")) }
             div.notice.warn {
-                h2 { "Nobody can reset this account" }
-                p { "You will set up two passkeys and save ten backup codes. If you lose all of them, you lose the account for good. There is no email or text message to fall back on, and support can't let you in." }
-                p { "That is also why nobody can talk their way into it." }
+                h2 { (say!(visit, "sign-up-warning-title")) }
+                p { (say!(visit, "sign-up-warning")) }
+                p { (say!(visit, "sign-up-why")) }
             }
-            (action("sign-up", html! {
-                (who)
-                button { "Create my first passkey" }
-            }))
+            (action("sign-up", html! { (who) button { (say!(visit, "sign-up-button")) } }))
         }
-        p.after { "Already started, or have an account? " a href=(visit.link("/signin")) { "Sign in" } }
     }
 }
 
 fn next_step(visit: &Visit, account: &Account) -> Markup {
     let lacks = |step| account.missing.contains(&step);
     html! {
-        (progress([true, !lacks(Missing::SecondPasskey), !lacks(Missing::BackupCodesConfirmation)]))
+        (progress(visit, [true, !lacks(Missing::SecondPasskey), !lacks(Missing::BackupCodesConfirmation)]))
         section.card {
             @if lacks(Missing::SecondPasskey) {
-                h1 { "Add a second passkey" }
-                (enrollment::another_passkey("Add a second passkey"))
+                (enrollment::second_passkey(visit))
             } @else if lacks(Missing::BackupCodes) {
-                h1 { "Get your backup codes" }
-                p { "If you ever lose your passkeys, one of these ten codes lets you set up new ones. Have somewhere safe ready to keep them." }
-                (action("issue-codes", html! { button { "Show my backup codes" } }))
+                h1 { (say!(visit, "get-codes-title")) }
+                p { (say!(visit, "get-codes-text")) }
+                (action("issue-codes", html! { button { (say!(visit, "get-codes-button")) } }))
             } @else if lacks(Missing::BackupCodesConfirmation) {
-                (enrollment::unconfirmed_codes())
+                (sheet::unconfirmed(visit, account))
             } @else {
-                h1 { "You're all set" }
-                p { "Your account has its passkeys and saved backup codes, and is ready to use." }
-                a.button href=(visit.link("/continue")) { "Continue" }
+                h1 { (say!(visit, "ready-title")) }
+                p { (say!(visit, "ready-text")) }
+                a.button href=(visit.link("/continue")) { (say!(visit, "ready-button")) }
             }
         }
-        @if account.status == Status::Restricted {
-            p.after { "Your account is on hold until it has two passkeys and saved backup codes again." }
-        } @else if account.status == Status::Pending {
-            p.after { "Your progress is saved. A signup that is untouched for 30 days is closed." }
+        @if account.status != Status::Active {
+            p.after { (say!(visit, if account.status == Status::Pending { "set-up-saved" } else { "set-up-paused" })) }
+            p.after { a href=(visit.link("/account")) { (say!(visit, "set-up-account")) } }
         }
-        @if account.status != Status::Active { p.after { a href=(visit.link("/account")) { "See your account" } } }
     }
 }

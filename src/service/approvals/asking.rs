@@ -20,7 +20,7 @@ use crate::{
     keys::Purpose,
     service::{Reader, Service},
     store::Change,
-    typed::is_direction_mark,
+    typed::{is_direction_mark, is_invisible},
 };
 
 // At four bytes a character, the longest statement still fits a line of an export.
@@ -115,7 +115,7 @@ impl Asked {
 }
 
 fn required(name: &str, text: &str, limit: usize) -> Result<()> {
-    if text.trim().is_empty() {
+    if text.chars().all(|c| c.is_whitespace() || is_invisible(c)) {
         Err(Error::invalid(name, "must not be empty"))
     } else {
         plain(name, text, limit)
@@ -124,11 +124,18 @@ fn required(name: &str, text: &str, limit: usize) -> Result<()> {
 
 /// Nothing is tidied: the app must find its own words in the receipt.
 fn plain(name: &str, text: &str, limit: usize) -> Result<()> {
-    let misleads = |c: &char| c.is_control() || is_direction_mark(*c) || matches!(c, '\u{2028}' | '\u{2029}');
+    // Persian, Mongolian and emoji are spelled with joiners and variation selectors.
+    let shapes = |c| matches!(c, '\u{200C}' | '\u{200D}' | '\u{180B}'..='\u{180F}' | '\u{FE00}'..='\u{FE0F}' | '\u{E0100}'..='\u{E01EF}');
+    let misleads = |&c: &char| {
+        c.is_control()
+            || is_direction_mark(c)
+            || matches!(c, '\u{2028}' | '\u{2029}')
+            || (is_invisible(c) && !shapes(c))
+    };
     match text.chars().find(misleads).map(u32::from) {
         Some(c) => Err(Error::invalid(
             name,
-            format!("must not contain control or bidirectional characters, and has U+{c:04X}"),
+            format!("must not contain control, bidirectional or invisible characters, and has U+{c:04X}"),
         )),
         None if text.chars().count() > limit => {
             Err(Error::invalid(name, format!("must be at most {limit} characters long")))

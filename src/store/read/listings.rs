@@ -1,8 +1,9 @@
 //! Reads from the projections that admit nobody: the directory, the timeline and the record of reads.
 
 use jiff::Timestamp;
-use keyledger_aggregates::{CustomerId, Handle, Staff, StaffId};
+use keyledger_aggregates::{CustomerId, Handle, Staff, StaffId, customer::Event};
 use keyledger_projections::{CustomerSummary, RecordedRead, TimelineEntry};
+use keyledger_proofs::{details::Identity, parts::unsalted};
 
 use crate::{
     clock::from_millis,
@@ -61,6 +62,19 @@ impl Store {
             summary,
         };
         Ok(self.db.all(&sql, &row![id.0, before, limit]).await?.into_iter().map(entry).collect())
+    }
+
+    /// The events that added or renamed a passkey, oldest first, each with the name that it gave.
+    pub async fn passkey_namings(&self, id: CustomerId) -> Result<Vec<(Event, Option<Identity>)>> {
+        let sql = "SELECT CAST(e.payload AS text), d.identity FROM timeline t
+            JOIN events e ON e.aggregate_type = 'customer' AND e.aggregate_id = t.stream_id AND e.sequence = t.sequence
+            LEFT JOIN details d ON d.stream_id = t.stream_id AND d.sequence = t.sequence
+            WHERE t.stream_id = $1 AND t.routine = 0 AND t.event_type IN ('customer.passkey.added', 'customer.passkey.renamed')
+            ORDER BY t.sequence LIMIT 1000";
+        let naming = |(payload, identity): (String, Option<String>)| {
+            Some((serde_json::from_str(&payload).ok()?, identity.as_deref().and_then(unsalted)))
+        };
+        Ok(self.db.all(sql, &row![id.0]).await?.into_iter().filter_map(naming).collect())
     }
 
     /// Newest first.

@@ -5,7 +5,7 @@
 //! | `stream`, `history` | A stream's state from its snapshot, and its events from the log |
 //! | `ended_sessions` | Which sessions a stream has ended |
 //! | `recent_events` | Whether a ceremony was used or a session ended, by the log itself |
-//! | `stretch` | A few events from the middle of a stream, for an approval |
+//! | `stretch` | A few events from the middle of a stream, for an approval or a page of history |
 //! | `lookups` | The queries that nearly every request makes |
 //! | `listings` | Search, timelines, and who has read an account |
 

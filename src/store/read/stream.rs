@@ -147,7 +147,8 @@ impl Store {
     pub async fn find_by_handle(&self, handle: &Handle) -> Result<Option<Stream<CustomerRecord>>> {
         let key = handle.key();
         let found = self.find::<CustomerRecord>(&self.lookups.handles, handle_claim(handle)).await?;
-        Ok(found.filter(|stream| stream.record.lookups().handle.is_some_and(|own| own.key() == key)))
+        Ok(found
+            .filter(|stream| stream.record.lookups().handles.iter().flatten().any(|own| own.key() == key)))
     }
 
     /// The first of these whose account has been active, and so could use a code. One query answers, whichever it is.

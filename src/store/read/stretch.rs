@@ -2,12 +2,7 @@
 //! none is left out.
 
 use keyledger_projections::{EventOf, Projection};
-use keyledger_proofs::{
-    chain::Chain,
-    details::Details,
-    error::Damage,
-    parts::{Flaw, Parts},
-};
+use keyledger_proofs::{chain::Chain, details::Details, error::Damage, parts::Parts};
 
 use super::history::{EVENT, EventRecord, stored_event};
 use crate::{
@@ -20,6 +15,7 @@ const LARGEST_PAGE: u64 = 512;
 
 impl Store {
     /// Shows `see` each event from `first` on, until it gives false or `stream`, as it was loaded, ends.
+    /// Details that were altered are left out.
     pub async fn read_from<P: Projection>(
         &self,
         stream: &Stream<P>,
@@ -37,10 +33,7 @@ impl Store {
                 .ok_or_else(|| missing(next))?;
             let chain = chain.get_or_insert(Chain::before(&head.event)?);
             for record in records {
-                let (details, flaw) = record.details.open(&record.authenticate(chain, &self.keys)?);
-                if let Some(changed @ Flaw::Changed(_)) = flaw {
-                    return Err(record.event.damage(changed).into());
-                }
+                let (details, _) = record.details.open(&record.authenticate(chain, &self.keys)?);
                 let reads_on = see(&record.event.parse()?, details);
                 last = Some(record);
                 if !reads_on {

@@ -1,7 +1,9 @@
 // As much of the policy as gives signatures a meaning: which sessions, passkeys and codes are live.
 import { must } from "./encoding.js";
 
-const INERT = ["activated", "restricted", "passkey.renamed", "passkey.refused", "backup_codes.confirmed", "backup_code.refused"];
+const INERT = [
+  "activated", "restricted", "handle.changed", "passkey.renamed", "passkey.refused", "backup_codes.confirmed", "backup_code.refused",
+];
 
 export const typeOf = ({ event }) => event.event_type.slice("customer.".length);
 const drop = (map, doomed) => map.forEach((value, id) => doomed(value, id) && map.delete(id));

@@ -14,7 +14,7 @@ const EXTRA = { "signed_in": [...ASSERTION, "nonce"], "approval.granted": ASSERT
 function needsSignature(type, { by, reason }) {
   if (type === "closed") return by.kind === "session";
   if (type === "passkey.revoked") return !CONSEQUENCES.includes(reason);
-  return [...OPENS, ...ISSUES, "passkey.added", "approval.granted"].includes(type);
+  return [...OPENS, ...ISSUES, "passkey.added", "handle.changed", "approval.granted"].includes(type);
 }
 
 function message(log, { aggregate_id: stream, sequence, payload, metadata }, sessionKey) {

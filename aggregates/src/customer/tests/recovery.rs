@@ -35,6 +35,7 @@ fn a_recovery_session_does_nothing_but_enroll_complete_and_sign_out() {
     for recovering in [by_code, given.sign_in(3)] {
         for action in [
             Action::IssueCodes,
+            Action::ChangeHandle,
             confirm(code(1, 1)),
             revoke(1, true),
             Action::RenamePasskey(id(3)),
