@@ -127,7 +127,7 @@ test("a pseudo-language, right to left, finds no text left in the code", async (
   await until("the hold is over", () => page.reload().then(() => page.locator("[data-action=complete-recovery]").count()));
   await press("Finish the recovery");
   await reaches("Your account is back");
-  assert.match(await ledger.cli("export", "--customer", customer_id), /"language":"he"/);
+  assert.match(await ledger.cli("export", "--customer", customer_id, "--out", "-"), /"language":"he"/);
 });
 
 test("the whole journey works under a base path behind nginx, and asks for nothing outside it", async (t) => {

@@ -38,9 +38,10 @@ async fn an_account_goes_live_only_through_the_whole_gate(backend: Backend) {
     app.add_device(&mut ada).await;
     let session = app.session(&ada.token).await.is(200);
     assert_eq!((&session["customer_id"], &session["handle"]), (&json!(ada.id), &json!("ada")));
+    let issued_at = app.payload(&ada.id, 3).await["at"].take();
     assert_eq!(
         app.account(&ada.token).await["backup_codes"],
-        json!({ "remaining": 10, "confirmed": true, "signed": true })
+        json!({ "remaining": 10, "confirmed": true, "signed": true, "batch": 1, "issued_at": issued_at })
     );
 }
 
