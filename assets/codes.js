@@ -12,13 +12,15 @@ function warnFirst(event) {
 
 let fileName = "";
 
-/** @param {{ codes: string[], batch: number, issued_at: string }} issued */
-export function showCodes({ codes, batch, issued_at }) {
+/** @param {{ codes: string[], handle: string, batch: number, issued_at: string }} issued */
+export function showCodes({ codes, handle, batch, issued_at }) {
   const sheet = find("#codes");
   find("ol", sheet).replaceChildren(...codes.map((code) => Object.assign(document.createElement("li"), { textContent: code })));
-  find("[data-batch]", sheet).textContent = String(batch);
+  // Nothing here may throw, since the old codes are void by now. A translation could lack any of these.
+  sheet.querySelector("[data-handle]")?.replaceChildren(handle);
+  sheet.querySelector("[data-batch]")?.replaceChildren(String(batch));
   find("[name=batch]", sheet).setAttribute("value", String(batch));
-  find("[data-issued]", sheet).setAttribute("datetime", issued_at);
+  sheet.querySelector("[data-issued]")?.setAttribute("datetime", issued_at);
   showTimes(sheet);
   const at = new Date(issued_at), day = new Date(at.getTime() - at.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
   fileName = `${location.hostname}-${words("sheet-file")}-${batch}-${day}.txt`;

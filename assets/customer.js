@@ -31,6 +31,8 @@ function askForStepUp(except) {
  * @param {string} [except]
  */
 async function withStepUp(change, except) {
+  // Another tab may have signed in to another account, which this page must not change.
+  if ((await request("GET", "/v1/account")).id !== find("#page").dataset.customer) await go();
   try {
     return await change();
   } catch (error) {

@@ -33,7 +33,9 @@ export function words(id) {
  */
 export function tell(form, error) {
   let text;
-  if (error instanceof KeyledgerError) {
+  const obstacle = document.querySelector("#obstacles > :not([hidden])");
+  if (obstacle) text = obstacle.textContent;
+  else if (error instanceof KeyledgerError) {
     const id = /** @type {Record<string, string>} */ (MESSAGES)[error.code] ?? error.code.replaceAll("_", "-");
     // Staff are told the developer's words. Customers' pages have a #page.
     text = error.translated ?? words(`error-${id}`) ?? (document.querySelector("#page") ? undefined : error.message);
@@ -131,7 +133,12 @@ export function wire(actions) {
 
   document.addEventListener("click", (event) => {
     const button = /** @type {Element} */ (event.target).closest("button");
-    if (button?.dataset.open) /** @type {HTMLDialogElement} */ (find(`#${button.dataset.open}`)).showModal();
+    if (button?.dataset.open) {
+      const dialog = /** @type {HTMLDialogElement} */ (find(`#${button.dataset.open}`));
+      dialog.showModal();
+      // Enter, pressed twice, must not do what can't be undone.
+      if (document.activeElement?.matches(".danger")) find("[data-close]", dialog).focus();
+    }
     if (button?.hasAttribute("data-close")) button.closest("dialog")?.close();
   });
 

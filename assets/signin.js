@@ -10,14 +10,15 @@ const field = /** @type {HTMLInputElement} */ (find("input", form));
 let offer;
 
 /**
- * Goes on, unless the passkey was not for the account that was typed. The beginning of a name will do.
+ * Goes on, unless the passkey was not for the account that was typed. What comes before the @ will do.
  * @param {import("./keyledger.js").Opened | null} opened
  */
 async function arrive(opened) {
   if (!opened) return;
   const plain = (/** @type {string} */ text) => text.normalize("NFKC").toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
-  if (plain(opened.account.handle).startsWith(plain(field.value))) return go(find("a", another).getAttribute("href") ?? "");
-  find("strong bdi", another).textContent = opened.account.handle;
+  const { handle } = opened.account, isMeant = ["", handle, handle.split("@")[0]].map(plain).includes(plain(field.value));
+  if (isMeant) return go(find("a", another).getAttribute("href") ?? "");
+  another.querySelector("strong bdi")?.replaceChildren(handle);
   another.hidden = false;
 }
 

@@ -2,14 +2,16 @@
 // Run it with scripts/bench. docs/performance.md has the method and the current figures.
 import { parseArgs } from "node:util";
 import { startPostgres } from "../tests/harness/processes.js";
+import { across } from "./across.js";
 import { approvals } from "./approvals.js";
 import { compare, CONTENDERS } from "./compare.js";
 import { CLIENTS } from "./measure.js";
+import { Population } from "./population.js";
 import { codeAttempts, scale } from "./scale.js";
 import { signatures, watcherMemory } from "./signatures.js";
 
 const SCALES = ["log", "history", "customers"];
-const PARTS = [...Object.keys(CONTENDERS), "codes", "approvals", "signatures", "watcher", ...SCALES];
+const PARTS = [...Object.keys(CONTENDERS), "codes", "approvals", "signatures", "across", "watcher", ...SCALES];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
@@ -34,6 +36,10 @@ if (parts.some((part) => SCALES.includes(part))) for (const store of values.stor
 for (const store of values.store) {
   if (parts.includes("approvals")) await approvals(store, cluster, seconds / 2);
   if (parts.includes("signatures")) await signatures(store, cluster, seconds / 5);
-  if (parts.includes("watcher")) await watcherMemory(store, cluster);
+  if (!parts.includes("across") && !parts.includes("watcher")) continue;
+  console.log(`\n# 1,000,000 customers who have begun to sign up, on ${store}`);
+  const million = (await Population.empty(store, cluster)).grow(1_000_000, 2);
+  if (parts.includes("across")) await across((await Population.empty(store, cluster)).grow(10_000, 2), million, seconds / 25);
+  if (parts.includes("watcher")) await watcherMemory(million);
 }
 process.exit();

@@ -54,13 +54,9 @@ export async function signatures(store, cluster, seconds) {
   await ledger.stop();
 }
 
-/**
- * @param {string} store
- * @param {import("./compare.js").Cluster} cluster
- */
-export async function watcherMemory(store, cluster) {
-  console.log(`\n# A watcher of 1,000,000 customers, on ${store}`);
-  const population = (await Population.empty(store, cluster)).grow(1_000_000, 2);
+/** @param {Population} population Of 1,000,000 customers. */
+export async function watcherMemory(population) {
+  console.log("\n# A watcher");
   await population.ledger.nodes[0].start();
   const watcher = await catchUp(population);
   console.table({ "the watcher": watcher });

@@ -12,7 +12,7 @@ use crate::{
     error::{Doing, Result},
     http,
     jobs::{
-        expiry, sequencing,
+        expiry, sequencing, upgrade,
         webhooks::{Receiver, Webhooks},
     },
     passkeys::{Origins, apps::NativeApps},
@@ -25,6 +25,8 @@ use crate::{
 };
 
 const WATCH_KEYS_EVERY: Duration = Duration::from_millis(500);
+/// A small ledger is whole before it is served. A large one goes on in the background.
+const SMALL_UPGRADE: Duration = Duration::from_secs(2);
 const FINISH_WITHIN: Duration = Duration::from_secs(5);
 
 const UNTOLD: &str = "--recovery-hold is set without --webhook-url. A hold helps only if the owner hears of the \
@@ -64,6 +66,7 @@ impl Server {
         store.bind(&origins.rp_id, &origins.url("")).await?;
         store.settle(&storage.place()?).await?;
         store.require_signatures(&origins.rp_id).await?;
+        let _ = tokio::time::timeout(SMALL_UPGRADE, upgrade::run(&store, storage)).await;
         if let Err(error) = store.check_ready().await {
             tracing::warn!(%error, "the database takes no writes");
         }
@@ -120,8 +123,14 @@ impl Server {
         let serving =
             http::listener::serve(listener, router, settings.keep_alive.unsigned_abs(), stop.clone());
         let sending = OptionFuture::from(webhooks.as_ref().map(|webhooks| webhooks.run(store, &stop)));
-        let background =
-            async { tokio::join!(sequencing::run(store), expiry::run(store), watch_keys(store, &stop)) };
+        let background = async {
+            tokio::join!(
+                sequencing::run(store),
+                expiry::run(store),
+                upgrade::run(store, &self.storage),
+                watch_keys(store, &stop)
+            )
+        };
         let (draining, ..) = tokio::join!(serving, sending, stop.run_until_cancelled(background));
 
         let store = store.clone();

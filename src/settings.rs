@@ -44,6 +44,10 @@ pub struct Storage {
     /// Open only the ledger of this name, such as keyledger/0123456789abcdef, and never create one
     #[arg(long, global = true, env = "KEYLEDGER_LEDGER", value_name = "NAME")]
     pub ledger: Option<String>,
+
+    /// Who is running this command, for the record [default: the system user, or whoever called sudo]
+    #[arg(long, global = true, env = "KEYLEDGER_OPERATOR", value_name = "NAME", help_heading = "Record", value_parser = Name::parse)]
+    operator: Option<Name>,
 }
 
 #[derive(Args, Clone)]
@@ -158,6 +162,20 @@ impl Storage {
         let pin =
             pin.map(|name| format!("keyledger/{}", name.to_lowercase().trim_start_matches("keyledger/")));
         Ok(Place { location, secret: self.secret()?, folder: self.folder(), pin })
+    }
+
+    pub fn operator(&self) -> Result<Name> {
+        let users = ["SUDO_USER", "DOAS_USER"]
+            .into_iter()
+            .map(std::env::var_os)
+            .chain([uzers::get_current_username()]);
+        let user = users.flatten().find_map(|name| Name::parse(&name.to_string_lossy()).ok());
+        // A container's user may have only a number.
+        let number = || {
+            Name::parse(&format!("user {}", uzers::get_current_uid()))
+                .map_err(|cause| Error::invalid("--operator", cause))
+        };
+        self.operator.clone().or(user).map_or_else(number, Ok)
     }
 
     fn folder(&self) -> DataFolder {

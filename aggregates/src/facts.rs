@@ -11,6 +11,9 @@ macro_rules! facts {
         }
 
         impl Fact {
+            /// Every `event_type` that this release knows.
+            pub const NAMES: &[&str] = &[$($name),*];
+
             pub fn name(&self) -> &'static str {
                 match self {
                     $(Self::$variant { .. } => $name,)*

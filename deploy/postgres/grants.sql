@@ -9,6 +9,6 @@ SELECT nspname AS schema FROM pg_namespace n JOIN pg_class c ON c.relnamespace =
 GRANT USAGE ON SCHEMA :"schema" TO :"role";
 GRANT SELECT ON schema_versions, keys, key_fence TO :"role";
 GRANT SELECT, INSERT ON events, details, log TO :"role";
-GRANT SELECT, INSERT, DELETE ON log_queue, spent, handle_claims, credential_claims TO :"role";
-GRANT SELECT, INSERT, UPDATE ON log_head, settings, webhook, snapshots, directory, timeline, reads TO :"role";
+GRANT SELECT, INSERT, DELETE ON log_queue, spent, handle_claims, credential_claims, terms TO :"role";
+GRANT SELECT, INSERT, UPDATE ON log_head, settings, webhook, snapshots, directory, timeline, reads, counts TO :"role";
 GRANT SELECT, INSERT, UPDATE, DELETE ON sessions TO :"role";

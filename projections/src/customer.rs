@@ -12,7 +12,10 @@ use keyledger_proofs::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{Effects, HistoryRow, Listing, Lookups, Projection, Supplied, timeline};
+use crate::{Effects, HistoryRow, Listing, Lookups, Milestone, Projection, Supplied, timeline};
+
+/// A snapshot is bounded. Past this, the oldest and the newest are kept.
+const EARLIER_HANDLES: usize = 10;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CustomerRecord {
@@ -22,12 +25,15 @@ pub struct CustomerRecord {
     /// stays reserved and works for recovery.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sheet_handle: Option<Handle>,
+    /// Oldest first, for support to search by.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub earlier_handles: Vec<Handle>,
     pub codes: Option<CodeBatch>,
     passkeys: Vec<PasskeyDetails>,
     passkeys_ever: u32,
     /// The first event that has evidence. Every session from there on has a key in the log.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    signed_from: Option<u64>,
+    pub signed_from: Option<u64>,
     /// When the last recovery was completed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub recovered_at: Option<Timestamp>,
@@ -82,6 +88,17 @@ impl CustomerRecord {
         self.passkeys.iter().filter_map(|details| Some((details.id, details.credential.as_ref()?)))
     }
 
+    fn take_handle(&mut self, new: &Handle) {
+        let (old, differs) = (self.handle.replace(new.clone()), |other: &Handle| other.key() != new.key());
+        self.earlier_handles.extend(old.clone());
+        self.earlier_handles.retain(differs);
+        if self.earlier_handles.len() > EARLIER_HANDLES {
+            self.earlier_handles.remove(EARLIER_HANDLES / 2);
+        }
+        let printed = old.filter(|_| self.customer.batch().is_some());
+        self.sheet_handle = self.sheet_handle.take().or(printed).filter(differs);
+    }
+
     fn absorb(&mut self, fact: &Fact, details: &Details) {
         if details.context.as_ref().is_some_and(|context| context.evidence.is_some()) {
             self.signed_from.get_or_insert(self.customer.sequence());
@@ -89,9 +106,7 @@ impl CustomerRecord {
         match *fact {
             Fact::Registered { .. } | Fact::HandleChanged => {
                 if let Some(Identity::Handle(new)) = &details.identity {
-                    let old = self.handle.replace(new.clone()).filter(|_| self.customer.batch().is_some());
-                    self.sheet_handle =
-                        self.sheet_handle.take().or(old).filter(|kept| kept.key() != new.key());
+                    self.take_handle(new);
                 }
             }
             Fact::PasskeyAdded { passkey: id, .. } => {
@@ -115,7 +130,9 @@ impl CustomerRecord {
                 };
             }
             Fact::RecoveryCompleted { .. } => self.recovered_at = Some(self.customer.last_event_at()),
-            Fact::Erased { .. } => (self.handle, self.signed_from) = (None, None),
+            Fact::Erased { .. } => {
+                (self.handle, self.earlier_handles, self.signed_from) = (None, vec![], None)
+            }
             _ => {}
         }
     }
@@ -156,7 +173,9 @@ impl Projection for CustomerRecord {
             credentials: self.credentials().map(|(_, credential)| credential.id.as_str()).collect(),
             listing: listed.then(|| Listing {
                 handle,
+                earlier_handles: &self.earlier_handles,
                 status,
+                warnings: self.customer.warnings(),
                 signup_expires_at: self.customer.signup_expires_at(),
             }),
         }
@@ -187,6 +206,7 @@ impl Projection for CustomerRecord {
             ends: event.ends(),
             erases,
             signer: Signer::of(event),
+            milestone: Milestone::of(&event.fact),
         }
     }
 }

@@ -10,16 +10,18 @@ mod approval;
 mod customer;
 mod lifelines;
 mod listings;
+mod milestone;
 mod providers;
 mod staff;
+mod terms;
 mod timeline;
 
 use cqrs_es::Aggregate;
 use jiff::{SignedDuration, Timestamp};
 use keyledger_aggregates::{
     CustomerId, Handle, Name, SessionId,
-    customer::{Session, Status},
-    staff::Power,
+    customer::{Session, Status, Warning},
+    staff::{Act, Power},
 };
 use keyledger_proofs::{
     audit::Audited,
@@ -27,13 +29,16 @@ use keyledger_proofs::{
     signatures::Signer,
 };
 use serde::{Serialize, de::DeserializeOwned};
+use uuid::Uuid;
 
 pub use account::{Account, BackupCodes, OpenRecovery, Passkey};
 pub use approval::{ApprovalRecord, ApprovalStatus};
 pub use customer::{CustomerRecord, PasskeyLabel};
 pub use lifelines::{Lifeline, Lifelines};
-pub use listings::{CustomerSummary, RecordedRead, TimelineEntry};
+pub use listings::{ActivityEvent, CustomerSummary, RecordedRead, TimelineEntry};
+pub use milestone::Milestone;
 pub use staff::StaffRecord;
+pub use terms::{Term, search_key};
 pub use timeline::passkey_of;
 
 /// An aggregate together with the details that its events carried.
@@ -87,14 +92,17 @@ pub struct Effects {
     pub ends: Option<SessionId>,
     pub erases: bool,
     pub signer: Option<Signer>,
+    pub milestone: Option<Milestone>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum HistoryRow {
     /// A line of the customer's timeline.
     Timeline { summary: String, routine: bool },
-    /// Staff or a token read this customer.
-    Read { customer: CustomerId, what: Power },
+    /// Staff or a token read this customer, or else across accounts.
+    Read { customer: Option<CustomerId>, what: Power },
+    /// An operator ran a command.
+    Act { act: Act, subject: Option<Uuid> },
 }
 
 /// How a stream is found, other than by its id.
@@ -111,6 +119,8 @@ pub struct Lookups<'a> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Listing<'a> {
     pub handle: Option<&'a Handle>,
+    pub earlier_handles: &'a [Handle],
     pub status: Status,
+    pub warnings: Vec<Warning>,
     pub signup_expires_at: Option<Timestamp>,
 }

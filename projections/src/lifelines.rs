@@ -33,7 +33,7 @@ impl Lifelines {
             Fact::PasskeyRevoked { passkey, .. } => self.change(Some(passkey), |line| line.until = Some(at)),
             Fact::CodesIssued { batch } | Fact::CodesRegenerated { batch } => {
                 self.change(None, |line| line.until = Some(at));
-                self.0.push(begin(None, format!("Backup codes, batch {batch}")));
+                self.0.push(begin(None, format!("Backup codes, sheet {batch}")));
             }
             Fact::CodeUsed { .. } => self.change(None, |line| line.spent.push(at)),
             Fact::Closed { .. } => self.change(None, |line| line.until = Some(at)),

@@ -24,9 +24,22 @@ pub struct TimelineEntry {
     pub summary: String,
 }
 
-/// One read of a customer, by a member of staff or a token.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct ActivityEvent {
+    #[schema(format = "uuid")]
+    pub customer_id: String,
+    /// Today's.
+    pub handle: String,
+    #[serde(flatten)]
+    pub entry: TimelineEntry,
+}
+
+/// One read by a member of staff or a token, or one act of an operator.
 pub struct RecordedRead {
     pub by: StaffId,
     pub at: Timestamp,
+    /// The id of whom it was about, or else empty.
+    pub subject: String,
+    /// A power's name, or an operator's command.
     pub what: String,
 }

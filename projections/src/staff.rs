@@ -1,4 +1,4 @@
-//! Everything that is known of a member of staff, or of an API token.
+//! Everything that is known of a member of staff, an API token or an operator's act.
 
 use cqrs_es::Aggregate;
 use jiff::Timestamp;
@@ -43,7 +43,14 @@ impl Projection for StaffRecord {
             Fact::Enrolled { .. } | Fact::Revoked => {
                 (self.token, self.credential) = (None, details.credential())
             }
-            Fact::Read { customer, what } => return Some(HistoryRow::Read { customer, what }),
+            Fact::Read { customer, what } => {
+                return Some(HistoryRow::Read { customer: Some(customer), what });
+            }
+            Fact::ReadAcross { what } => return Some(HistoryRow::Read { customer: None, what }),
+            Fact::Operated { act, subject } => {
+                self.name = details.name();
+                return Some(HistoryRow::Act { act, subject });
+            }
             _ => {}
         }
         None
@@ -70,6 +77,7 @@ impl Projection for StaffRecord {
             ends: if let Fact::SignedOut { session } = *fact { Some(session) } else { None },
             erases: false,
             signer: None,
+            milestone: None,
         }
     }
 }

@@ -13,7 +13,7 @@ use keyledger_aggregates::{
         Event, Fact, NewPasskey, Scope, Session,
     },
 };
-use keyledger_projections::{Account, CustomerRecord, Projection};
+use keyledger_projections::{Account, CustomerRecord, Listing, Projection, Term};
 use keyledger_proofs::details::Details;
 use proptest::{
     prelude::*,
@@ -41,6 +41,8 @@ struct World {
     /// Each one that has no answer, with its reference and its expiry.
     unanswered: BTreeMap<ApprovalId, (Digest, Timestamp)>,
     held_until: Timestamp,
+    /// Kept up by what each command changes, as the store keeps them.
+    counts: BTreeMap<Term, i64>,
 }
 
 /// Mostly one of the newest, so that histories get somewhere.
@@ -100,6 +102,7 @@ impl World {
     }
 
     fn run(&mut self, by: Actor, action: Action) {
+        let before = self.snapshot.clone();
         for event in self.snapshot.customer.decide(&Command { at: self.now, by, action }).unwrap_or_default()
         {
             self.snapshot.apply(&event, &Details::default());
@@ -108,6 +111,11 @@ impl World {
             self.log.push(event);
         }
         self.audit.finish().unwrap();
+        for (term, change) in
+            Listing::recount(before.lookups().listing.as_ref(), self.snapshot.lookups().listing.as_ref())
+        {
+            *self.counts.entry(term).or_default() += change;
+        }
         self.snapshot = serde_json::from_str(&serde_json::to_string(&self.snapshot).unwrap()).unwrap();
 
         let unused =
@@ -168,6 +176,19 @@ impl World {
         }
         assert_eq!(customer, self.snapshot.customer);
         assert_eq!(record, self.snapshot);
+        let terms: Vec<_> = customer
+            .warnings()
+            .into_iter()
+            .map(Term::warning)
+            .chain([Term::status(customer.status())])
+            .collect();
+        for term in Term::counted() {
+            assert_eq!(
+                self.counts.get(&term).copied().unwrap_or(0),
+                i64::from(terms.contains(&term)),
+                "{term:?}"
+            );
+        }
         let listed =
             Account::new(CustomerId::default(), &record).passkeys.into_iter().map(|passkey| passkey.id);
         assert_eq!(listed.collect::<BTreeSet<_>>(), &self.live | &self.provisional);

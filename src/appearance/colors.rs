@@ -52,7 +52,7 @@ pub fn stylesheet(
     PageSettings { color, dark_color, background, dark_background, .. }: &PageSettings,
 ) -> Option<String> {
     [color, dark_color, background, dark_background].into_iter().flatten().next()?;
-    let dark_color = dark_color.clone().or_else(|| color.as_ref().map(lightened));
+    let dark_color = dark_color.or_else(|| color.as_ref().map(lightened));
     let (light, dark) = (LIGHT.variables(color, background), DARK.variables(&dark_color, dark_background));
     Some(format!(
         ":root {{ {light} }}\n@media screen and (prefers-color-scheme: dark) {{ :root {{ {dark} }} }}\n"

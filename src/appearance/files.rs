@@ -4,9 +4,11 @@ use std::{fs::File, io::Read, path::Path};
 
 use axum::body::Bytes;
 use keyledger_proofs::text_file::read_text;
+use roxmltree::{Document, ParsingOptions};
 
 use crate::error::{Doing, Result};
 
+const SVG: &str = "http://www.w3.org/2000/svg";
 const MAX_KIB: u64 = 256;
 
 #[derive(Clone)]
@@ -40,7 +42,7 @@ pub fn image(flag: &str, path: &Path) -> Result<Asset> {
     is_whole.then(|| Asset { content_type, body: bytes.into() }).ok_or("the image is cut short").doing(what)
 }
 
-fn svg(text: &str) -> Result<Asset, &'static str> {
+fn svg(text: &str) -> Result<Asset, String> {
     // It is sent as UTF-8, whatever its declaration says that it was.
     let text = text
         .trim_start()
@@ -48,14 +50,18 @@ fn svg(text: &str) -> Result<Asset, &'static str> {
         .and_then(|rest| rest.split_once("?>"))
         .map_or(text, |(_, rest)| rest);
     if !text.contains("<svg") || text.contains("<html") {
-        Err("it is not an SVG, PNG, JPEG, WebP or ICO image")
-    } else if !text.contains("</svg>") {
-        Err("the image is cut short")
-    } else if !text.contains("xmlns=") {
-        Err("a browser shows an SVG file only if it has xmlns=\"http://www.w3.org/2000/svg\"")
-    } else {
-        Ok(Asset { content_type: "image/svg+xml; charset=utf-8", body: text.trim_start().to_owned().into() })
+        return Err("it is not an SVG, PNG, JPEG, WebP or ICO image".into());
+    } else if text.contains('\u{FFFD}') {
+        return Err("it is not in UTF-8 or UTF-16".into());
     }
+    let document =
+        Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..ParsingOptions::default() });
+    if document.map_err(|cause| format!("it is not well-formed XML: {cause}"))?.root_element().tag_name()
+        != (SVG, "svg").into()
+    {
+        return Err(format!("a browser shows an SVG file only if it has xmlns=\"{SVG}\""));
+    }
+    Ok(Asset { content_type: "image/svg+xml; charset=utf-8", body: text.trim_start().to_owned().into() })
 }
 
 pub fn stylesheet(path: &Path) -> Result<String> {

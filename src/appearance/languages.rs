@@ -122,8 +122,14 @@ fn read_folder(folder: &Path, english: &Catalog, offered: &[LanguageIdentifier])
 fn parse(text: String) -> Result<FluentResource, String> {
     // Editors indent with tabs, and Fluent does not.
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\t', "    ");
+    // Word processors and web pages put no-break spaces around the sign.
+    let text = text
+        .replace("\u{A0}=", " =")
+        .replace("=\u{A0}", "= ")
+        .replace("{\u{A0}", "{ ")
+        .replace("\u{A0}}", " }");
     let line = |at: usize| 1 + text.bytes().take(at).filter(|byte| *byte == b'\n').count();
-    if let Some(at) = text.find('\u{FFFD}') {
+    if let Some(at) = text.find(['\u{FFFD}', '\0']) {
         return Err(format!("line {} is not UTF-8 or UTF-16; save the file as UTF-8", line(at)));
     }
     let resource = FluentResource::try_new(text.clone());

@@ -63,10 +63,15 @@ impl Catalog {
         self.bundle.has_message(id)
     }
 
-    /// A message can use only the variables that the `original` has.
+    /// A message has the variables that the `original` has. It may do without two, which tell the customer nothing new.
     pub fn check(&self, id: &str, original: &Self) -> Result<(), String> {
-        let unknown = self.needs(id).difference(&original.needs(id)).next().cloned();
-        unknown.map_or(Ok(()), |name| Err(format!("the message {id} uses {name}, which it is not given")))
+        let (own, given) = (self.needs(id), original.needs(id));
+        let dropped = given.difference(&own).find(|name| !["$count", "$product"].contains(&name.as_str()));
+        match (own.difference(&given).next(), dropped) {
+            (Some(name), _) => Err(format!("the message {id} uses {name}, which it is not given")),
+            (_, Some(name)) => Err(format!("the message {id} must show {name}")),
+            _ => Ok(()),
+        }
     }
 
     /// What is missing when it is given nothing.

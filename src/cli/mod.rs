@@ -3,6 +3,7 @@
 //!
 //! Results go to stdout and all else to stderr. The exit code is 0, 1 (failed) or 2 (bad usage).
 
+mod activity;
 mod backup;
 mod checkpoint;
 mod close;
@@ -22,7 +23,10 @@ use std::{fmt::Display, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 use keyledger_aggregates::CustomerId;
-use keyledger_proofs::terminal::{self, note};
+use keyledger_proofs::{
+    progress::Progress,
+    terminal::{self, note},
+};
 
 use crate::{
     error::{Doing, Error, Result},
@@ -61,6 +65,8 @@ pub enum Command {
     Staff(staff::StaffCommand),
     /// Show an account as it was, and the events that led there
     Replay(replay::Replay),
+    /// List what all customers did in a period
+    Activity(activity::Activity),
     /// Write events to a file, with their proofs and a checkpoint
     Export(export::Export),
     /// Check the database, or an export, and audit the policy
@@ -113,6 +119,7 @@ async fn run(Cli { command, storage }: Cli) -> Result<()> {
         Command::Export(export) => {
             with_ledger(storage, async |operator| export.run(storage, operator).await).await
         }
+        Command::Activity(activity) => activity.run(storage).await,
         Command::Verify(verify) => verify.run(storage).await,
         Command::Watch(watch) => watch.run().await,
         Command::Checkpoint => with_ledger(storage, checkpoint::checkpoint).await,
@@ -130,10 +137,14 @@ async fn run(Cli { command, storage }: Cli) -> Result<()> {
 }
 
 async fn migrate(storage: &Storage) -> Result<()> {
-    if !Operator::migrate(storage).await? {
+    let mut progress = Progress::new("Counting the accounts");
+    if !Operator::migrate(storage, &mut progress).await? {
         note(
             "This database holds no ledger, and none was made: yours is elsewhere. `keyledger copy` can fill it.",
         );
+    }
+    if let Err(damaged) = progress.finish("some accounts were not counted") {
+        note(format_args!("warning: {damaged}"));
     }
     print("The schema is up to date.")
 }

@@ -23,6 +23,7 @@ const ASSETS: &[(&str, &str)] = assets!(
     "console.js",
     "base.css",
     "parts.css",
+    "console.css",
     "icon.svg"
 );
 

@@ -32,7 +32,7 @@ async fn strip(State(base): State<String>, mut request: Request, next: Next) -> 
     let inner = match whole.strip_prefix(&base) {
         Some(rest) if rest.starts_with('/') => rest.parse().ok(),
         Some(rest) if rest.is_empty() || rest.starts_with('?') => format!("/{rest}").parse().ok(),
-        _ if whole == "/" => return Redirect::to(&format!("{base}/")).into_response(),
+        _ if request.uri().path() == "/" => return Redirect::to(&format!("{base}{whole}")).into_response(),
         _ => ALSO_AT_ROOT.iter().any(|root| whole.starts_with(root)).then(|| request.uri().clone()),
     };
     let Some(inner) = inner else {

@@ -162,3 +162,18 @@ pub fn page_size(limit: Option<u64>) -> Result<u64> {
         _ => Err(Error::invalid("limit", format!("must be from 1 to {MAX_PAGE}"))),
     }
 }
+
+/// A blank parameter, as a form sends it, is none.
+pub fn one_of<T: Copy>(
+    parameter: &str,
+    given: Option<&str>,
+    all: &[T],
+    name: fn(T) -> &'static str,
+) -> Result<Option<T>> {
+    let find = |given: &str| {
+        let names = || all.iter().copied().map(name).collect::<Vec<_>>().join(", ");
+        let found = all.iter().copied().find(|item| name(*item).eq_ignore_ascii_case(given));
+        found.ok_or_else(|| Error::invalid(parameter, format!("must be one of {}", names())))
+    };
+    given.map(trim).filter(|given| !given.is_empty()).map(find).transpose()
+}

@@ -67,7 +67,7 @@ impl<'a> Frame<'a> {
                     meta name="robots" content="noindex";
                     title { (self.title) " · " (site.product()) (console.unwrap_or_default()) }
                     link rel="icon" href=(site.own_asset("favicon").unwrap_or_else(|| format!("{assets}icon.svg")));
-                    @for sheet in ["base.css", "parts.css"] { link rel="stylesheet" href={ (assets) (sheet) }; }
+                    @for sheet in ["base.css", "parts.css"].into_iter().chain(self.is_console.then_some("console.css")) { link rel="stylesheet" href={ (assets) (sheet) }; }
                     @for sheet in ["colors.css", "extra.css"].map(|name| site.own_asset(name)).iter().flatten() {
                         link rel="stylesheet" href=(sheet);
                     }

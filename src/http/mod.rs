@@ -8,15 +8,18 @@
 //! | `extract`, `cookies`, `client_address`, `return_to` | Reading a request |
 //! | `problem`, `wording` | Errors, for developers and for customers |
 //! | `frame`, `html`, `assets`, `openapi` | The frame of every page, shared pieces, scripts and the API's description |
+//! | `browsers`, `download` | Naming a browser; sending a file |
 //! | `metrics` | The listener for Prometheus |
 
 mod api;
 mod assets;
 mod base_path;
+mod browsers;
 mod client_address;
 mod console;
 mod cookies;
 mod cors;
+mod download;
 mod extract;
 mod frame;
 mod html;

@@ -9,7 +9,7 @@ use crate::{
     clock::later,
     error::{Error, Result},
     service::operator,
-    store::Store,
+    store::{Change, Store},
 };
 
 const EVERY: Duration = Duration::from_secs(5);
@@ -29,7 +29,15 @@ pub async fn run(store: &Store) {
 async fn expire(store: &Store) -> Result<()> {
     while store.delete_expired(later(store.now(), -CLOCK_ALLOWANCE), BATCH).await? == BATCH {}
     for id in store.expired_signups(store.now(), BATCH).await? {
-        match operator::command(store, id, Actor::System, Action::Close(CloseReason::SignupExpired)).await {
+        match operator::command(
+            store,
+            id,
+            Actor::System,
+            Action::Close(CloseReason::SignupExpired),
+            &Change::default(),
+        )
+        .await
+        {
             // The customer came back just in time, or another node was first.
             Ok(()) | Err(Error::Refused(_)) => {}
             Err(error @ Error::Database(_)) => return Err(error),

@@ -4,8 +4,10 @@
 //! |---|---|
 //! | `sequencing` | Sealing new events into the Merkle tree |
 //! | `expiry` | Deleting expired sessions and ceremonies, and closing expired signups |
+//! | `upgrade` | Filling the projections that a migration has added |
 //! | `webhooks/` | Sending events to the host app |
 
 pub mod expiry;
 pub mod sequencing;
+pub mod upgrade;
 pub mod webhooks;

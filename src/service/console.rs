@@ -2,17 +2,14 @@
 //! the console, nor the reverse.
 
 use keyledger_aggregates::{
-    CustomerId, Name, PasskeyFault, SessionId, StaffId,
+    Name, PasskeyFault, SessionId, StaffId,
     customer::Scope,
-    staff::{Action, Command, Power, Refusal},
+    staff::{Action, Command, Refusal},
 };
-use keyledger_projections::{Account, RecordedRead, StaffRecord};
-use keyledger_proofs::{audit::Report, details::Context, error::Damage};
+use keyledger_projections::StaffRecord;
+use keyledger_proofs::details::Context;
 
-use super::{
-    Answered, Reader, Service, counted,
-    replay::{Replay, Until, replay},
-};
+use super::{Answered, Reader, Service, counted};
 use crate::{
     error::{Error, Result},
     keys::token::{Token, TokenKind},
@@ -20,23 +17,10 @@ use crate::{
     store::{Change, Stream},
 };
 
-const READS_SHOWN: u64 = 100;
-
 /// A member of staff at the console.
 pub struct Member {
     pub reader: Reader,
     session: SessionId,
-}
-
-/// What compliance is shown of an account.
-pub struct AuditView {
-    /// As it is now.
-    pub account: Account,
-    /// A moment that can't be shown does not hide the rest.
-    pub replay: Result<Replay>,
-    pub verdict: Result<Report, Damage>,
-    /// Newest first, each with its reader.
-    pub reads: Vec<(RecordedRead, StaffRecord)>,
 }
 
 impl Service {
@@ -115,33 +99,5 @@ impl Service {
     pub async fn sign_out_staff(&self, member: &Member) -> Result<()> {
         let command = Command { at: self.store.now(), action: Action::SignOut(member.session) };
         self.store.execute(&member.reader.stream, command, &Change::default()).await.map(drop)
-    }
-
-    /// Whether a customer's history verifies, and who has read it.
-    pub async fn audit_view(&self, reader: &Reader, customer: CustomerId, until: Until) -> Result<AuditView> {
-        let account = match self.read(reader, customer, Power::Replay).await {
-            Err(Error::Damaged(damage)) => {
-                return Err(Error::Forbidden(format!("the history does not verify: {damage}")));
-            }
-            outcome => outcome?.account(),
-        };
-        let replay = match self.long_read(replay(&self.store, customer, until)).await {
-            Err(cause @ (Error::NotFound(_) | Error::Damaged(_))) => Err(cause),
-            outcome => Ok(outcome?),
-        };
-        let mut found = vec![];
-        let verdict = match self.long_read(self.store.verify_customer(customer.0, &mut found)).await {
-            Err(Error::Damaged(damage)) => Err(damage),
-            outcome => Ok(outcome?),
-        };
-        let mut reads: Vec<(RecordedRead, StaffRecord)> = vec![];
-        for read in self.store.reads_of(customer, READS_SHOWN).await? {
-            let record = match reads.iter().find(|(earlier, _)| earlier.by == read.by) {
-                Some((_, known)) => known.clone(),
-                None => self.store.load(read.by.0).await?.record,
-            };
-            reads.push((read, record));
-        }
-        Ok(AuditView { account, replay, verdict: found.pop().map_or(verdict, Err), reads })
     }
 }

@@ -17,8 +17,8 @@ use crate::{
 
 impl Service {
     pub async fn signup_options(&self, handle: Option<Handle>, ticket: Option<&str>) -> Result<Options> {
-        let (handle, ticket) = self.chosen_handle(handle, ticket).await?;
-        self.require_free(&handle).await?;
+        let (handle, ticket) = self.chosen_handle(handle, ticket, None).await?;
+        self.require_free(&handle, None).await?;
         let (id, shown) = (Uuid::new_v4(), handle.as_str().to_owned());
         let ceremony =
             Ceremony::begin(Subject::Signup { customer: CustomerId(id), handle, ticket }, self.store.now());

@@ -1,6 +1,6 @@
 //! Choosing a handle, at signup or later.
 
-use keyledger_aggregates::{Handle, customer::Action};
+use keyledger_aggregates::{CustomerId, Handle, customer::Action};
 use keyledger_projections::Account;
 use keyledger_proofs::details::Context;
 
@@ -17,11 +17,15 @@ impl Service {
         &self,
         handle: Option<Handle>,
         ticket: Option<&str>,
+        customer: Option<CustomerId>,
     ) -> Result<(Handle, Option<Nonce>)> {
         match (ticket, handle) {
             (Some(ticket), given) => match self.read_ticket(ticket).await? {
                 ticket if given.is_some_and(|given| given.key() != ticket.handle.key()) => {
                     Err(Error::BadTicket("the link is for another user name or email"))
+                }
+                ticket if ticket.customer.is_some_and(|named| Some(named) != customer) => {
+                    Err(Error::BadTicket("the link is for another account"))
                 }
                 ticket => Ok((ticket.handle, Some(ticket.nonce))),
             },
@@ -33,8 +37,11 @@ impl Service {
     }
 
     /// The claim decides in the end. Asking early spares the device a passkey that leads nowhere.
-    pub(super) async fn require_free(&self, handle: &Handle) -> Result<()> {
-        self.store.find_by_handle(handle).await?.map_or(Ok(()), |_| Err(Conflict::Handle.into()))
+    pub(super) async fn require_free(&self, handle: &Handle, but_for: Option<CustomerId>) -> Result<()> {
+        let owner = self.store.find_by_handle(handle).await?;
+        owner
+            .filter(|owner| Some(CustomerId(owner.id)) != but_for)
+            .map_or(Ok(()), |_| Err(Conflict::Handle.into()))
     }
 
     pub async fn change_handle(
@@ -44,7 +51,7 @@ impl Service {
         ticket: Option<&str>,
         source: Context,
     ) -> Result<Account> {
-        let (handle, ticket) = self.chosen_handle(handle, ticket).await?;
+        let (handle, ticket) = self.chosen_handle(handle, ticket, Some(caller.id())).await?;
         let mut change = Change { spends: ticket.into_iter().collect(), ..Change::from(source) };
         change.details.handle = Some(handle);
         match self.act(caller, Action::ChangeHandle, change).await {

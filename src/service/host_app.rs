@@ -13,6 +13,7 @@ use crate::{
     clock::later,
     error::{Error, Result},
     keys::{ClientHeld, Nonce},
+    store::Change,
 };
 
 const TICKET_LIFETIME: SignedDuration = SignedDuration::from_mins(30);
@@ -22,6 +23,9 @@ const TICKET_LIFETIME: SignedDuration = SignedDuration::from_mins(30);
 pub struct Ticket {
     pub handle: Handle,
     pub nonce: Nonce,
+    /// For a change of handle: the only account that may use it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub customer: Option<CustomerId>,
 }
 
 impl ClientHeld for Ticket {
@@ -29,12 +33,17 @@ impl ClientHeld for Ticket {
 }
 
 impl Service {
-    pub async fn issue_ticket(&self, app: &Reader, handle: Handle) -> Result<(String, Timestamp)> {
+    pub async fn issue_ticket(
+        &self,
+        app: &Reader,
+        handle: Handle,
+        customer: Option<CustomerId>,
+    ) -> Result<(String, Timestamp)> {
         app.require(Power::SignupTickets)?;
-        self.require_free(&handle).await?;
+        self.require_free(&handle, customer).await?;
         let expires_at = later(self.store.now(), TICKET_LIFETIME);
         Ok((
-            Ticket { handle, nonce: Nonce { expires_at, bytes: rand::random() } }
+            Ticket { handle, customer, nonce: Nonce { expires_at, bytes: rand::random() } }
                 .hand_out(&self.store.keys)?,
             expires_at,
         ))
@@ -61,6 +70,7 @@ impl Service {
             customer,
             Actor::App { token: StaffId(app.stream.id) },
             Action::EndAllSessions,
+            &Change::default(),
         )
         .await
         {

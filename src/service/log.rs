@@ -1,10 +1,6 @@
 //! Reads that go to the log itself: exports, replays and the feed.
 
-use std::{
-    fs::File,
-    io::{BufWriter, Seek},
-    time::Duration,
-};
+use std::{fs::File, io::BufWriter, time::Duration};
 
 use keyledger_aggregates::{CustomerId, staff::Power};
 use keyledger_proofs::{
@@ -28,10 +24,10 @@ impl Service {
     /// Into a temporary file, so that a slow reader holds no connection, and a failure has a status.
     pub async fn export(&self, reader: &Reader, customer: CustomerId, signatures: bool) -> Result<File> {
         self.read(reader, customer, Power::Export).await?;
-        let mut file = tempfile::tempfile().doing("make a temporary file")?;
+        let file = tempfile::tempfile().doing("make a temporary file")?;
         let plan = ExportPlan { customer: Some(customer), signatures, ..ExportPlan::default() };
         self.long_read(export::write_jsonl(&self.store, &plan, BufWriter::new(&file), &mut vec![])).await?;
-        file.rewind().doing("read a temporary file").map(|()| file)
+        Ok(file)
     }
 
     pub async fn replay(&self, reader: &Reader, customer: CustomerId, until: Until) -> Result<Replay> {

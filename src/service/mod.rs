@@ -10,9 +10,12 @@
 //! | `refusals` | Recording refused passkeys and codes |
 //! | `host_app` | What the host app does: signup tickets, JWTs, ending sessions |
 //! | `readers`, `console` | What API tokens and staff read, and how staff sign in |
+//! | `views` | All that the console shows of one account |
+//! | `search`, `overview`, `activity` | Reading across accounts |
 //! | `replay`, `log`, `export/` | Reading the log itself: replays, checkpoints, the feed and exports |
 //! | `operator/` | What the command line does |
 
+pub mod activity;
 mod approvals;
 mod codes;
 mod console;
@@ -24,11 +27,14 @@ mod history;
 mod host_app;
 mod log;
 pub mod operator;
+mod overview;
 mod readers;
 mod refusals;
 pub mod replay;
+mod search;
 mod sessions;
 mod signin;
+mod views;
 
 use std::sync::Arc;
 
@@ -40,13 +46,16 @@ use tokio::sync::Semaphore;
 
 pub use self::{
     approvals::{Approval, Asked},
-    console::{AuditView, Member},
+    console::Member,
     endings::Ending,
     history::History,
+    overview::{Act, Trends},
     readers::{Page, Reader, cursor},
     sessions::{Caller, Opened, SessionSummary},
+    views::{AuditView, SupportView},
 };
 use self::{log::LONG_READS, refusals::Refusals};
+pub use crate::store::{Tags, TimelineFilter};
 use crate::{
     error::{Error, Result},
     keys::{code_hasher::CodeHasher, jwt::Jwts},

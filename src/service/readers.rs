@@ -1,20 +1,19 @@
-//! What staff and API tokens may read. A read of an account is in the reader's own stream before
+//! What staff and API tokens may read. A read of an account, or across accounts, is in the reader's own stream before
 //! anything is handed over.
 
 use std::str::FromStr;
 
 use keyledger_aggregates::{
-    CustomerId, Handle,
+    CustomerId,
     staff::{Action, Command, Power, Standing},
 };
-use keyledger_projections::{Account, CustomerRecord, CustomerSummary, StaffRecord, TimelineEntry};
+use keyledger_projections::{Account, CustomerRecord, RecordedRead, StaffRecord, TimelineEntry};
 
 use super::{Caller, Service, replay::no_customer};
 use crate::{
     error::{Error, Result},
     keys::{Purpose, token::Token},
-    store::{Change, Stream},
-    typed::{TypedHandle, trim},
+    store::{Change, Stream, TimelineFilter},
 };
 
 /// An API token, or a member of staff, that has not been revoked.
@@ -40,7 +39,7 @@ impl Reader {
 
 impl<T> Page<T> {
     /// `rows` was read with one to spare, which tells whether there are more.
-    fn of(mut rows: Vec<T>, limit: u64, cursor: impl Fn(&T) -> String) -> Self {
+    pub(super) fn of(mut rows: Vec<T>, limit: u64, cursor: impl Fn(&T) -> String) -> Self {
         let more = rows.len() as u64 > limit;
         rows.truncate(limit as usize);
         Self { next: rows.last().filter(|_| more).map(cursor), rows }
@@ -78,11 +77,10 @@ impl Service {
         reader: &Reader,
         customer: CustomerId,
         before: Option<u64>,
-        routine: bool,
         limit: u64,
-    ) -> Result<(Account, Page<TimelineEntry>)> {
+    ) -> Result<Page<TimelineEntry>> {
         let stream = self.read(reader, customer, Power::Timeline).await?;
-        Ok((stream.account(), self.timeline(&stream, before, routine, limit).await?))
+        self.timeline(&stream, before, TimelineFilter::ALL, limit).await
     }
 
     /// Records the read, and gives the account that may now be read.
@@ -102,63 +100,48 @@ impl Service {
         Some(self.store.load(customer.0).await?).filter(Stream::exists).ok_or_else(|| no_customer(customer))
     }
 
-    /// By id, or by how the handle begins. With no text, everyone.
-    pub async fn search(
-        &self,
-        reader: &Reader,
-        text: &str,
-        after: Option<CustomerId>,
-        limit: u64,
-    ) -> Result<Page<CustomerSummary>> {
-        reader.require(Power::Account)?;
-        let text = trim(text);
-        if let Ok(CustomerId(id)) = text.parse()
-            && let stream = self.store.load::<CustomerRecord>(id).await?
-            && stream.exists()
-        {
-            let account = stream.account();
-            let (handle, status) = (account.handle.unwrap_or_default(), account.status.as_str().to_owned());
-            return Ok(Page {
-                rows: vec![CustomerSummary { id: id.to_string(), handle, status }],
-                next: None,
-            });
-        }
-        let prefix = if text.is_empty() { None } else { Some(self.listed_spelling(text).await?) };
-        Ok(Page::of(self.store.search(prefix.as_ref(), after, limit + 1).await?, limit, |row| row.id.clone()))
+    /// Records one query across accounts.
+    pub(super) async fn read_across(&self, reader: &Reader, what: Power) -> Result<()> {
+        let command = Command { at: self.store.now(), action: Action::ReadAcross(what) };
+        self.store.execute(&reader.stream, command, &Change::default()).await.map(drop)
     }
 
-    /// The first reading of `text` that some handle begins with, or else the exact one.
-    async fn listed_spelling(&self, text: &str) -> Result<Handle> {
-        let typed = TypedHandle::read(text).map_err(|cause| Error::invalid("the search", cause))?;
-        for spelling in typed.spellings() {
-            if !self.store.search(Some(spelling), None, 1).await?.is_empty() {
-                return Ok(spelling.clone());
-            }
+    /// Each with the stream of whoever it was.
+    pub(super) async fn attribute(
+        &self,
+        reads: Vec<RecordedRead>,
+    ) -> Result<Vec<(RecordedRead, StaffRecord)>> {
+        let mut known: Vec<(RecordedRead, StaffRecord)> = vec![];
+        for read in reads {
+            let record = match known.iter().find(|(earlier, _)| earlier.by == read.by) {
+                Some((_, record)) => record.clone(),
+                None => self.store.load(read.by.0).await?.record,
+            };
+            known.push((read, record));
         }
-        Ok(typed.exact().clone())
+        Ok(known)
     }
 
     pub async fn own_timeline(
         &self,
         caller: &Caller,
         before: Option<u64>,
-        routine: bool,
         limit: u64,
     ) -> Result<Page<TimelineEntry>> {
         caller.scope.require_management()?;
-        self.timeline(&caller.stream, before, routine, limit).await
+        self.timeline(&caller.stream, before, TimelineFilter::ALL, limit).await
     }
 
-    async fn timeline(
+    pub(super) async fn timeline(
         &self,
         customer: &Stream<CustomerRecord>,
         before: Option<u64>,
-        routine: bool,
+        filter: TimelineFilter<'_>,
         limit: u64,
     ) -> Result<Page<TimelineEntry>> {
         let rows = self
             .store
-            .timeline(CustomerId(customer.id), before.unwrap_or(u64::MAX), routine, limit + 1)
+            .timeline(CustomerId(customer.id), before.unwrap_or(u64::MAX), filter, limit + 1)
             .await?;
         Ok(Page::of(rows, limit, |entry| entry.sequence.to_string()))
     }

@@ -7,7 +7,7 @@
 //! | `tables`, `settings` | How a commit may touch each table, and what a ledger remembers about itself |
 //! | `write/` | From a command to one durable commit |
 //! | `read/` | Streams, and rows of the projections |
-//! | `sessions`, `projections` | Session rows; the rows of the timeline, the claims and the directory |
+//! | `sessions`, `projections` | Session rows; the rows of the timeline, the claims, the directory and the counts |
 //! | `log/` | The Merkle tree, the sequencer and the feed |
 //! | `walk/` | Going through the whole log, for `verify`, `rebuild` and `export` |
 //! | `setup/`, `upkeep/` | Opening a ledger; rotating, copying and moving one |
@@ -38,7 +38,12 @@ use self::{
 pub use self::{
     db::Location,
     log::{feed::Cursor, webhook_lease::Lease},
-    read::stream::Stream,
+    read::{
+        activity::{ActivityFilter, Spot},
+        directory::Tags,
+        listings::TimelineFilter,
+        stream::Stream,
+    },
     sessions::{Grant, StoredSession},
     setup::{data_folder::DataFolder, open::Mode, place::Place},
     walk::{VANISHED, View, Walk, Walked},
@@ -56,6 +61,8 @@ pub struct Store {
     pub log_name: String,
     /// The row of `key_fence` that this process's commits depend on.
     fence: u64,
+    /// False in a ledger from before `terms` and `counts`, until it is migrated.
+    has_terms: bool,
     db: Db,
     lookups: LookUps,
     commits: GroupCommit,

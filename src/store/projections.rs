@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 use keyledger_aggregates::Handle;
-use keyledger_projections::{HistoryRow, Projection};
+use keyledger_projections::{HistoryRow, Listing, Milestone, Projection, search_key};
 use keyledger_proofs::event::StoredEvent;
 use sha2::{Digest, Sha256};
 
@@ -12,8 +12,8 @@ use super::{
     tables,
 };
 
-/// Enough to search by, and within what an index entry holds: normalising can lengthen a handle 18-fold.
-const SEARCH_KEY_CHARS: usize = 256;
+const SHARDS: u128 = 16;
+pub(super) const DAY_MILLIS: i64 = 86_400_000;
 
 pub(super) type Row = (Op, Vec<Value>);
 
@@ -25,10 +25,6 @@ pub(super) fn credential_claim(kind: &str, credential_id: &str) -> Vec<u8> {
     Sha256::digest(format!("{kind}:{credential_id}")).to_vec()
 }
 
-pub(super) fn search_key(handle: &Handle) -> String {
-    handle.key().chars().take(SEARCH_KEY_CHARS).collect()
-}
-
 pub(super) fn entry_row(event: &StoredEvent, at: Timestamp, entry: HistoryRow) -> Row {
     let (stream, sequence) = (event.stream.as_str(), event.sequence);
     match entry {
@@ -36,14 +32,23 @@ pub(super) fn entry_row(event: &StoredEvent, at: Timestamp, entry: HistoryRow) -
             (tables::PUT_TIMELINE, row![stream, sequence, event.event_type.as_str(), at, summary, routine])
         }
         HistoryRow::Read { customer, what } => {
-            (tables::PUT_READ, row![stream, sequence, customer.0, at, what.as_str()])
+            (tables::PUT_READ, row![stream, sequence, id_or_empty(customer), at, what.as_str()])
+        }
+        HistoryRow::Act { act, subject } => {
+            (tables::PUT_READ, row![stream, sequence, id_or_empty(subject), at, act.command()])
         }
     }
 }
 
+fn id_or_empty(id: Option<impl ToString>) -> String {
+    id.map(|id| id.to_string()).unwrap_or_default()
+}
+
 impl<P: Projection> Stream<P> {
-    pub(super) fn lookup_rows(&self) -> Vec<Row> {
+    pub(super) fn lookup_rows(&self, with_terms: bool) -> Vec<Row> {
         let lookups = self.record.lookups();
+        let terms = lookups.listing.as_ref().filter(|_| with_terms).map(Listing::terms).unwrap_or_default();
+        let terms = terms.iter().map(|term| (tables::PUT_TERM, row![term.as_str(), self.id]));
         let handles = lookups
             .handles
             .into_iter()
@@ -61,24 +66,44 @@ impl<P: Projection> Stream<P> {
                 row![self.id, key, shown, listing.status.as_str(), listing.signup_expires_at],
             )
         });
-        handles.chain(credentials).chain(listing).collect()
+        handles.chain(credentials).chain(listing).chain(terms).collect()
     }
 
-    /// Takes the new claims and frees the old. Most commands change none.
-    pub(super) fn write_lookups(&self, before: &Self, write: &mut Write) {
-        if self.record.lookups() == before.record.lookups() {
+    /// Takes the new claims and terms, and frees the old. Most commands change none.
+    pub(super) fn write_lookups(&self, before: &Self, with_terms: bool, write: &mut Write) {
+        let (then, now) = (before.record.lookups(), self.record.lookups());
+        if then == now {
             return;
         }
-        let mut old = before.lookup_rows();
+        for (term, change) in
+            Listing::recount(then.listing.as_ref(), now.listing.as_ref()).filter(|_| with_terms)
+        {
+            self.count(term.as_str(), 0, change, write);
+        }
+        let mut old = before.lookup_rows(with_terms);
         // Each old row stands for one new one, so a second claim to the same thing conflicts with the first.
-        for row in self.lookup_rows() {
+        for row in self.lookup_rows(with_terms) {
             match old.iter().position(|kept| *kept == row) {
                 Some(kept) => drop(old.swap_remove(kept)),
                 None => write.add(row.0, row.1),
             }
         }
-        for (op, row) in old.into_iter().filter(|(op, _)| op.verb == Verb::Insert) {
+        for (op, row) in old.into_iter().filter(|(op, _)| *op != tables::PUT_LISTING) {
             write.add(Op { verb: Verb::Delete, ..op }, row);
         }
+    }
+
+    pub(super) fn count_milestone(
+        &self,
+        milestone: Milestone,
+        at: Timestamp,
+        change: i64,
+        write: &mut Write,
+    ) {
+        self.count(milestone.event_type(), at.as_millisecond() / DAY_MILLIS, change, write);
+    }
+
+    fn count(&self, name: &str, day: i64, change: i64, write: &mut Write) {
+        write.add(tables::ADD_TO_COUNT, row![name, day, (self.id.as_u128() % SHARDS) as i64, change]);
     }
 }

@@ -16,12 +16,19 @@ pub(super) const UNFINISHED_COPY: &str = "unfinished copy";
 pub(super) const LOG_NAME: &str = "log_name";
 /// Tells a ledger's copies apart, since they share its name.
 pub(super) const INSTANCE: &str = "instance";
+/// There once `terms` and `counts` have been filled.
+pub(super) const COUNTED: &str = "counted";
 pub(super) const RP_ID: &str = "rp_id";
 /// These two tell someone where to go, so each has a MAC in a row beside it.
 pub(super) const HOME: &str = "home_origin";
 pub(super) const MOVED_TO: &str = "moved_to";
 
 impl Db {
+    /// Fails on a standby, and writes nothing anywhere.
+    pub(super) async fn check_writable(&self) -> Result<()> {
+        self.execute("UPDATE settings SET value = value WHERE 1 = 0", &[]).await.map(drop)
+    }
+
     pub(super) async fn setting(&self, name: &str) -> Result<Option<String>> {
         Ok(self.one("SELECT value FROM settings WHERE name = $1", &row![name]).await?.map(|(value,)| value))
     }

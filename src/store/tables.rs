@@ -3,7 +3,7 @@
 use super::db::{
     Columns, Op,
     Type::{self, Bytes, Int, Json, Text},
-    Verb::{self, Delete, Forbid, Insert, Lock, Upsert},
+    Verb::{self, Add, Delete, Forbid, Insert, Lock, Upsert},
     Write, row,
 };
 use crate::keys::{KeyRing, Purpose};
@@ -87,7 +87,15 @@ pub const PUT_TIMELINE: Op = op(
 pub const PUT_READ: Op =
     op(Upsert(2), "reads", &[STREAM, SEQUENCE, ("customer_id", Text), AT, ("what", Text)]);
 
-/// Every table but the fence and the settings, with the number of columns in its key.
+pub const PUT_TERM: Op = op(Upsert(2), "terms", &[("term", Text), STREAM]);
+pub const ADD_TO_COUNT: Op =
+    op(Add, "counts", &[("name", Text), ("day", Int), ("shard", Int), ("total", Int)]);
+
+/// The schema version that brought `terms` and `counts`. A command also opens a ledger that is not yet upgraded.
+pub const TERMS_SINCE: i64 = 3;
+pub const COPIED_WITH_TERMS: [(Op, usize); 2] = [(PUT_TERM, 2), (ADD_TO_COUNT, 3)];
+
+/// Every earlier table but the fence and the settings, with the number of columns in its key.
 pub const COPIED: [(Op, usize); 15] = [
     (APPEND_EVENT, 3),
     (ADD_DETAILS, 2),
@@ -107,7 +115,9 @@ pub const COPIED: [(Op, usize); 15] = [
 ];
 
 /// The tables that say how a stream is found.
-pub const LOOKUPS: [&str; 3] = ["handle_claims", "credential_claims", "directory"];
+pub fn lookups(with_terms: bool) -> impl Iterator<Item = &'static str> {
+    ["handle_claims", "credential_claims", "directory"].into_iter().chain(with_terms.then_some("terms"))
+}
 
 /// Deletes all of one stream's rows in a table.
 pub const fn clear(table: &'static str) -> Op {

@@ -3,7 +3,7 @@
 //! A day, a minute or a second stands for its end, so a time that we printed takes in the event that it
 //! was printed for.
 
-use std::sync::LazyLock;
+use std::{ops::RangeInclusive, sync::LazyLock};
 
 use jiff::{
     Timestamp,
@@ -69,6 +69,11 @@ static PATTERNS: LazyLock<Option<Patterns>> = LazyLock::new(|| {
 });
 
 pub fn parse(typed: &str) -> Result<Timestamp, String> {
+    Ok(*period(typed)?.end())
+}
+
+/// The whole day, minute or second.
+pub fn period(typed: &str) -> Result<RangeInclusive<Timestamp>, String> {
     let unreadable = || format!("that is not a date, or a date and a time; {FORMS}");
     let patterns = PATTERNS.as_ref().filter(|_| typed.len() <= MAX_LENGTH).ok_or_else(unreadable)?;
     let text = patterns.tidy(typed);
@@ -87,10 +92,12 @@ pub fn parse(typed: &str) -> Result<Timestamp, String> {
         rest.split_once('|').is_some_and(|(_, after)| after.starts_with(|c: char| c.is_ascii_digit()));
     let rest = if runs_on && !found[0].ends_with('日') { rest } else { rest.replacen('|', "", 1) };
     let bad_time = || format!("the time or its zone is not clear; {FORMS}");
-    let (time, offset) =
+    let (times, offset) =
         patterns.clock.captures(rest.trim()).as_ref().and_then(clock).ok_or_else(bad_time)?;
     // The last days of the year 9999 are a common way to say "now", and lie past the last timestamp.
-    Ok(offset.to_timestamp(date.to_datetime(time)).unwrap_or(Timestamp::MAX))
+    let [start, end] =
+        times.map(|time| offset.to_timestamp(date.to_datetime(time)).unwrap_or(Timestamp::MAX));
+    Ok(start..=end)
 }
 
 /// `2026-03-01 14:00:00 UTC`.
@@ -129,7 +136,7 @@ fn readings(found: &Captures) -> Vec<Date> {
     dates
 }
 
-fn clock(found: &Captures) -> Option<(Time, Offset)> {
+fn clock(found: &Captures) -> Option<([Time; 2], Offset)> {
     let part = |name| found.name(name).map(|part| part.as_str());
     let hour = match (number(found, "hour"), part("half")) {
         (None, _) => 23,
@@ -141,7 +148,12 @@ fn clock(found: &Captures) -> Option<(Time, Offset)> {
     let nanoseconds = format!("{:0<9}", part("fraction").unwrap_or("999")).parse().ok()?;
     // A leap second is the end of its minute.
     let second = number(found, "second").filter(|second| *second != 60).unwrap_or(59);
-    let time = Time::new(hour, minute, second, nanoseconds).ok()?;
+    let end = Time::new(hour, minute, second, nanoseconds).ok()?;
+    let start = match (part("hour"), part("second"), part("fraction")) {
+        (None, ..) => Time::midnight(),
+        (_, given, None) => Time::new(hour, minute, given.map_or(0, |_| second), 0).ok()?,
+        _ => end,
+    };
 
     let (hours, minutes): (i32, i32) =
         (number(found, "hours").unwrap_or(0), number(found, "minutes").unwrap_or(0));
@@ -150,7 +162,8 @@ fn clock(found: &Captures) -> Option<(Time, Offset)> {
     let is_unclear = (part("name").is_some() && part("zone") == Some(""))
         || (part("sign").is_some() && part("minute").is_none() && part("sign") != Some("+"))
         || minutes > 59;
-    Some((time, Offset::from_seconds(sign * (hours * 3600 + minutes * 60)).ok()?)).filter(|_| !is_unclear)
+    Some(([start, end], Offset::from_seconds(sign * (hours * 3600 + minutes * 60)).ok()?))
+        .filter(|_| !is_unclear)
 }
 
 #[cfg(test)]
@@ -187,6 +200,19 @@ mod tests {
             ["9999-12-31", "9999-12-31T23:59:59Z"].map(parse),
             [Ok(Timestamp::MAX), Ok(Timestamp::MAX)]
         );
+    }
+
+    #[test]
+    fn a_period_begins_where_its_day_minute_or_second_does() {
+        for (typed, start) in [
+            ("1 March 2026", "2026-03-01T00:00:00Z"),
+            ("2026-03-01 +01:00", "2026-02-28T23:00:00Z"),
+            ("2026-03-01 9:05", "2026-03-01T09:05:00Z"),
+            ("2026-03-01T09:05:07Z", "2026-03-01T09:05:07Z"),
+            ("2026-03-01T09:05:07.25Z", "2026-03-01T09:05:07.25Z"),
+        ] {
+            assert_eq!(period(typed).unwrap().start().to_string(), start);
+        }
     }
 
     #[test]

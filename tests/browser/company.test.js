@@ -22,7 +22,7 @@ function file(name, content) {
 }
 
 test("a company's look passes axe in light and dark, and a page with its assets stays under 100 kB", async (t) => {
-  const logo = (ink) => file("logo.svg", `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 190 32" fill="${ink}">
+  const logo = (ink) => file("logo.svg", `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 200 32" fill="${ink}">
     <path d="M2 22 16 2v20zm0 3h26l-5 6H7z"/><text x="36" y="24" font-family="serif" font-size="22">Harbour Bank</text></svg>`);
   const { origin } = await start(t, {
     LOGO: logo("#0b3c8c"), DARK_LOGO: logo("#fff"), COLOR: "#0b3c8c", BACKGROUND: "#eef3fb", LANGUAGES: "en,de,es,fr",

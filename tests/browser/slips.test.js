@@ -51,6 +51,21 @@ test("a sheet has its number and date, and says when it has been replaced", asyn
   await bob.inspect("sheet-replaced");
 });
 
+test("a tab that was left open prints today's name on a sheet, and changes no other account", async (t) => {
+  const ann = await arrive(t), ben = await client.active("ben");
+  await ann.signUp("typo");
+  const [cookie] = await ann.page.context().cookies();
+  is(200, await client.call("PATCH /v1/account", cookie.value, { handle: "ann" }));
+  await renewCodes(ann);
+  await ann.sees("User name or email: ann");
+  await ann.saveCodes();
+
+  await ann.page.context().addCookies([{ ...cookie, value: ben.token }]);
+  await ann.press("Make new codes");
+  await Promise.all([ann.page.waitForEvent("load"), ann.press("Make new codes")]);
+  assert.equal(is(200, await client.call("GET /v1/account", ben.token)).backup_codes.batch, 1);
+});
+
 test("on the way back to the app a reminder can be put off, and is not repeated", async (t) => {
   const cleo = await arrive(t), { devices } = await cleo.signUp("cleo"), signIn = `/signin?return_to=${theApp}`;
   await renewCodes(cleo);
@@ -81,7 +96,7 @@ test("signing out of a recovery before its first passkey warns that the code wou
   await dan.press("Sign out");
   await dan.sees("that code is wasted");
   await dan.inspect("sign-out-of-recovery");
-  await dan.press("Cancel");
+  await dan.page.keyboard.press("Enter");
   await dan.open("/signout");
   await dan.sees("that code is wasted");
   await dan.press("Stay signed in", "link");

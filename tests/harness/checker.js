@@ -29,6 +29,23 @@ async function verifySince(ledger, checkpoints) {
   return ledger.cli("verify", ...flags).then(() => [], (error) => [`verify failed: ${error.stderr}`]);
 }
 
+/** After `check`, with every node up. `verify` holds the counts against a replay too, but with the code that made them. */
+export async function miscounts(ledger) {
+  const statuses = new Map(), recovering = new Set();
+  const BECOMES = { registered: "pending", activated: "active", restricted: "restricted", closed: "closed" };
+  for await (const line of createInterface({ input: createReadStream(join(ledger.folder, "log.jsonl")) })) {
+    const { aggregate_id: id, event_type = "" } = JSON.parse(line).entry?.event ?? {}, type = event_type.replace("customer.", "");
+    if (type in BECOMES) statuses.set(id, BECOMES[type]);
+    if (type === "backup_code.used") recovering.add(id);
+    if (/^recovery\.(completed|cancelled)$/.test(type)) recovering.delete(id);
+  }
+  const { body } = await ledger.client.call("GET /v1/overview", await ledger.token("support"));
+  const having = (status) => [...statuses.values()].filter((other) => other === status).length;
+  const pairs = Object.values(BECOMES).map((status) => [status, body.statuses[status], having(status)]);
+  const wrong = [...pairs, ["recovery_open", body.warnings.recovery_open, recovering.size]].filter(([, told, real]) => told !== real);
+  return wrong.map(([name, told, real]) => `the overview counts ${told} as ${name}, and a replay ${real}`);
+}
+
 /** Gives each broken promise, in words. */
 export async function check(ledger, { history, checkpoints }) {
   const events = await eventsByRequest(ledger), violations = await verifySince(ledger, checkpoints);

@@ -4,7 +4,7 @@ import { renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { check, KINDS } from "../harness/checker.js";
+import { check, KINDS, miscounts } from "../harness/checker.js";
 import { Ledger } from "../harness/ledger.js";
 import { createDatabase, psql, until } from "../harness/processes.js";
 import { startProxy } from "../harness/proxy.js";
@@ -37,6 +37,7 @@ async function survive(t, ledger, alsoBreak = () => {}) {
   await until("every kind of change has been made", () => KINDS.every((kind) => workload.acknowledged(kind) > 0), 120);
   await workload.stop();
   assert.deepEqual(await check(ledger, workload), []);
+  assert.deepEqual(await until("the nodes are connected again", () => miscounts(ledger)), []);
   assert.ok(workload.history.some((op) => !op.status), "no request was cut off");
   assert.ok(workload.history.some((op) => op.problem === "recovery_held"), "no recovery was tried early");
   assert.deepEqual(await watcher.finish(), []);

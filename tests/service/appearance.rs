@@ -62,6 +62,8 @@ async fn a_bad_file_stops_the_start_and_a_faint_colour_gets_a_warning() {
         ("--logo", app.write("empty", ""), "not an SVG, PNG"),
         ("--logo", app.write("page", "<html><svg></svg>"), "not an SVG, PNG"),
         ("--logo", app.write("cut", b"\x89PNG\r\n\x1a\n\0\0"), "cut short"),
+        ("--logo", app.write("entity", LOGO.replace("<c", "&nbsp;<c")), "not well-formed XML"),
+        ("--languages-dir", folder("dropped", b"sheet-name = Sheet { $number }"), "must show $time"),
         ("--favicon", app.write("large", vec![0; 300_000]), "larger than 256 KiB"),
         ("--stylesheet", app.write("rich", "{\\rtf1 h1 {}}"), "not CSS"),
         ("--color", "blue; } *{".into(), "opaque CSS colour"),

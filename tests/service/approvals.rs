@@ -62,7 +62,7 @@ async fn an_approval_is_asked_answered_and_read_by_those_entitled(backend: Backe
 
     app.approval(&support, &ada, &id).await.refused(403, "forbidden");
     assert!(app.approval(&compliance, &ada, &id).await.is(200)["receipt"]["statement"].is_string());
-    assert_eq!(app.db.column("SELECT what FROM reads").await, ["approval"]);
+    assert_eq!(app.db.column("SELECT what FROM reads WHERE sequence > 1").await, ["approval"]);
     app.cli(&["checkpoint"]).ok();
     let timeline = format!("GET /v1/customers/{}/timeline", ada.id);
     for (route, token) in [(&*timeline, &support), ("GET /v1/events", &shop), ("GET /v1/log", &compliance)] {

@@ -160,7 +160,7 @@ async fn the_spreadsheet_keeps_users_text_as_text(backend: Backend) {
     let sheet = app.export(&["--format", "csv"]);
     let rows: Vec<_> =
         csv::Reader::from_reader(sheet.as_bytes()).into_records().map(Result::unwrap).collect();
-    assert_eq!((rows.len(), &rows[2][7], &rows[2][8]), (4, "'=HYPERLINK(\"x\",\"é\")", "'@home, \"old\""));
+    assert_eq!((rows.len(), &rows[2][7], &rows[2][8]), (5, "'=HYPERLINK(\"x\",\"é\")", "'@home, \"old\""));
     app.verify_offline(sheet, &[]).fails(1, "CSV form has no proofs");
 }
 
@@ -187,10 +187,10 @@ async fn gos_transparency_log_packages_accept_the_checkpoints_and_proofs() {
         app.pending(&format!("other {round}")).await;
         app.sign_in(&ada.devices[0]).await.is(200);
         let file = app.export(&["--customer", "ada", "--since", &earlier]);
-        let (events, size) = (2 + round, 3 + 3 * round);
+        let (events, size) = (2 + round, 3 + 4 * round);
         assert_eq!(
             check(&earlier).ok(),
-            format!("{events} events are in a tree of {size}, which extends one of {}\n", size - 3)
+            format!("{events} events are in a tree of {size}, which extends one of {}\n", size - 4)
         );
 
         fs::write(app.path("export.jsonl"), file.replace("\"counter\":0", "\"counter\":1")).unwrap();
@@ -238,7 +238,7 @@ async fn the_rest_of_a_damaged_log_is_exported_and_cannot_pass_for_whole(backend
     assert_eq!(file.lines().filter(|line| line.contains(&sound.id)).count(), 7);
     let said = app
         .verify_offline(&file, &[])
-        .fails(1, "partial: it lacks events or details of 3 of its 5 streams. The 16 events");
+        .fails(1, "partial: it lacks events or details of 3 of its 8 streams. The 19 events");
     for (id, sequence) in [(&changed.id, 6), (&cut.id, 5), (&gone.id, 1)] {
         assert!(said.contains(&format!("{id}, sequence {sequence}")), "{said}");
     }

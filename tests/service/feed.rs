@@ -89,7 +89,7 @@ async fn a_killed_sequencer_loses_nothing(backend: Backend) {
             break;
         }
     }
-    assert_eq!(app.db.count("log").await, 42);
+    assert_eq!(app.db.count("log").await, 43);
     app.serve(&[]).await;
     follower.catch_up(&app).await;
     app.cli(&["verify"]).ok();

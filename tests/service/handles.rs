@@ -93,13 +93,23 @@ async fn where_signup_needs_a_ticket_so_does_a_change(backend: Backend) {
     let refusal = app.change_handle(&ada.token, "ceo@example.com").await;
     assert!(refusal.status == 403 && refusal.text.contains("needs a ticket"), "{refusal:?}");
 
-    let issued = app.send("POST /v1/signup/tickets", &shop, &json!({ "handle": "ada@example.com" })).await;
-    let ticket = text(&issued.is(201)["ticket"]);
+    let ticket_for = async |handle: &str| {
+        let body = json!({ "handle": handle, "customer_id": ada.id });
+        app.send("POST /v1/signup/tickets", &shop, &body).await.is(201)
+    };
+    let issued = ticket_for("ada@example.com").await;
+    let ticket = text(&issued["ticket"]);
+    assert!(text(&issued["url"]).contains("/account?ticket="));
+    app.send("POST /v1/signup/options", "", &json!({ "ticket": ticket })).await.refused(403, "forbidden");
     let page = app.call(&format!("GET /account?ticket={ticket}"), &ada.token).await.text;
     assert!(page.contains("Change your user name or email to <bdi>ada@example.com</bdi>?"), "{page}");
     let change = async || app.send("PATCH /v1/account", &ada.token, &json!({ "ticket": ticket })).await;
     assert_eq!(change().await.is(200)["handle"], "ada@example.com");
     assert!(change().await.text.contains("was used"));
+    // The one on her sheet is reserved, but not against her.
+    app.send("PATCH /v1/account", &ada.token, &json!({ "ticket": ticket_for("ada").await["ticket"] }))
+        .await
+        .is(200);
 }
 
 async fn closing_and_erasing_leave_no_earlier_handle(backend: Backend) {

@@ -21,6 +21,7 @@ macro_rules! on_both_stores {
     };
 }
 
+mod across;
 mod admission;
 mod appearance;
 mod approvals;
@@ -40,6 +41,7 @@ mod host_app;
 mod intruder;
 mod layers;
 mod operator_mistakes;
+mod operators;
 mod pages;
 mod policy;
 mod races;

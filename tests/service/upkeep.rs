@@ -151,6 +151,8 @@ async fn a_copy_into_postgres_has_every_row() {
     let mut grown = with_secret_of(&app, Backend::Postgres).await;
     app.cli(&["copy", "--to", &grown.db.url]).ok();
     app.cli(&["copy", "--to", &grown.db.url]).fails(1, "not empty");
+    // The copy's own record may not have been sealed yet.
+    assert_eq!(app.cli(&["checkpoint"]).ok(), grown.cli(&["checkpoint"]).ok());
     let census = async |db: &Database| {
         let mut tables = db.tables().await;
         tables.sort();

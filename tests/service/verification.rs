@@ -17,7 +17,7 @@ async fn every_tampering_with_the_database_is_caught(backend: Backend) {
     app.sign_in(&ada.devices[0]).await.is(200);
     app.call(&format!("GET /v1/customers/{}", ada.id), &app.api_token("app")).await.is(200);
     app.shut_down().await;
-    assert!(app.cli(&["verify"]).ok().contains("12 events in 4 streams"));
+    assert!(app.cli(&["verify"]).ok().contains("13 events in 5 streams"));
     app.db.allow_rewriting_history().await;
     app.db.back_up().await;
 

@@ -39,15 +39,19 @@ async fn both_give_the_same_wherever_a_page_ends() {
 
     // First each stream ends with its page, and then a newcomer shifts them.
     for newcomer in ["cleo", "dan"] {
-        let events = app.db.count("events").await;
+        let events = app.db.count("events WHERE aggregate_type = 'customer'").await;
+        // Each export is an event too, so only the customers' lines can be the same.
         let [joined, sorted] = walks.map(|cli| {
             let file = cli(&app, &["export", "--out", "-"]).ok();
             app.verify_offline(&file, &[]).ok();
-            let entries: Vec<_> = file.lines().filter(|line| line.starts_with("{\"entry\"")).collect();
+            let entries: Vec<_> =
+                file.lines().filter(|line| line.contains(r#""aggregate_type":"customer""#)).collect();
             assert_eq!(entries.len(), events);
-            [entries.concat(), cli(&app, &["verify"]).ok(), cli(&app, &["rebuild"]).ok()]
+            entries.concat()
         });
-        assert!(joined == sorted && sorted[2].contains("needed it: 0"), "{:?}", [&joined[1..], &sorted[1..]]);
+        assert!(joined == sorted);
+        let [joined, sorted] = walks.map(|cli| [cli(&app, &["verify"]).ok(), cli(&app, &["rebuild"]).ok()]);
+        assert!(joined == sorted && sorted[1].contains("needed it: 0"), "{joined:?} {sorted:?}");
         app.active(newcomer).await;
     }
 

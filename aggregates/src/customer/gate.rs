@@ -38,7 +38,23 @@ pub enum Warning {
     SingleProvider,
 }
 
+impl Warning {
+    pub const ALL: &[Self] =
+        &[Self::RecoveryOpen, Self::BackupCodesUnconfirmed, Self::FewBackupCodes, Self::SingleProvider];
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::RecoveryOpen => "recovery_open",
+            Self::BackupCodesUnconfirmed => "backup_codes_unconfirmed",
+            Self::FewBackupCodes => "few_backup_codes",
+            Self::SingleProvider => "single_provider",
+        }
+    }
+}
+
 impl Status {
+    pub const ALL: &[Self] = &[Self::Active, Self::Pending, Self::Restricted, Self::Closed];
+
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Pending => "pending",

@@ -87,7 +87,7 @@ async fn own_timeline(
     Params(paging): Params<Paging>,
 ) -> Result<Json<Timeline>> {
     let (before, limit) = (cursor(paging.cursor.as_deref())?, extract::page_size(paging.limit)?);
-    Ok(Json(app.service.own_timeline(&caller, before, true, limit).await?.into()))
+    Ok(Json(app.service.own_timeline(&caller, before, limit).await?.into()))
 }
 
 /// Begin adding a passkey
@@ -176,7 +176,9 @@ async fn revoke_passkey(
 #[derive(Serialize, ToSchema)]
 struct Codes {
     codes: Vec<String>,
-    /// The number and date to put on the sheet.
+    /// This, the number and the date belong on the sheet. An earlier handle does not work with these codes.
+    #[schema(value_type = String)]
+    handle: Option<String>,
     #[schema(value_type = u32)]
     batch: Option<u32>,
     #[schema(value_type = String, format = DateTime)]
@@ -194,10 +196,10 @@ async fn issue_codes(
     Client(source): Client,
     _: Body<IgnoredAny>,
 ) -> Result<impl IntoResponse> {
-    let (codes, Account { backup_codes: BackupCodes { batch, issued_at, .. }, .. }) =
+    let (codes, Account { handle, backup_codes: BackupCodes { batch, issued_at, .. }, .. }) =
         app.service.issue_codes(&caller, source).await?;
     let codes = codes.iter().map(BackupCode::expose_grouped).collect();
-    Ok((StatusCode::CREATED, Json(Codes { codes, batch, issued_at })))
+    Ok((StatusCode::CREATED, Json(Codes { codes, handle, batch, issued_at })))
 }
 
 #[derive(Deserialize, ToSchema)]

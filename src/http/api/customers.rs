@@ -1,7 +1,10 @@
 //! What API tokens read about customers.
 
 use axum::{Json, extract::State};
-use keyledger_aggregates::CustomerId;
+use keyledger_aggregates::{
+    CustomerId,
+    customer::{Status, Warning},
+};
 use keyledger_projections::{Account, CustomerSummary};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -15,7 +18,7 @@ use crate::{
         extract::{self, Id, Params},
     },
     service::{
-        Reader, cursor,
+        Reader, Tags, cursor,
         replay::{Replay, Until},
     },
     typed::moment,
@@ -31,9 +34,24 @@ pub fn routes() -> OpenApiRouter<App> {
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
-struct Search {
+pub struct Search {
     /// A customer id, a handle, or how a handle begins. Without it, everyone is listed.
-    q: Option<String>,
+    pub q: Option<String>,
+    /// Only accounts with this status.
+    #[param(value_type = Option<Status>)]
+    status: Option<String>,
+    /// Only accounts with this warning.
+    #[param(value_type = Option<Warning>)]
+    warning: Option<String>,
+}
+
+impl Search {
+    pub fn tags(&self) -> Result<Tags> {
+        Ok(Tags {
+            status: extract::one_of("status", self.status.as_deref(), Status::ALL, Status::as_str)?,
+            warning: extract::one_of("warning", self.warning.as_deref(), Warning::ALL, Warning::as_str)?,
+        })
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -45,15 +63,18 @@ struct Customers {
 
 /// Find customers
 #[utoipa::path(get, path = "/v1/customers", tag = "Customers", params(Search, Paging), security(("token" = [])),
-    responses((status = 200, description = "A page of them, by handle", body = Customers)))]
+    responses((status = 200, description = "A page of them, by handle. With a status or a warning and no `q`, by id", body = Customers)))]
 async fn search_customers(
     State(app): State<App>,
     reader: Reader,
-    Params(Search { q }): Params<Search>,
+    Params(search): Params<Search>,
     Params(paging): Params<Paging>,
 ) -> Result<Json<Customers>> {
     let (after, limit) = (cursor(paging.cursor.as_deref())?, extract::page_size(paging.limit)?);
-    let page = app.service.search(&reader, &q.unwrap_or_default(), after, limit).await?;
+    let page = app
+        .service
+        .search(&reader, search.q.as_deref().unwrap_or_default(), search.tags()?, after, limit)
+        .await?;
     Ok(Json(Customers { customers: page.rows, next: page.next }))
 }
 
@@ -77,8 +98,7 @@ async fn customer_timeline(
     Params(paging): Params<Paging>,
 ) -> Result<Json<Timeline>> {
     let (before, limit) = (cursor(paging.cursor.as_deref())?, extract::page_size(paging.limit)?);
-    let (_, page) = app.service.customer_timeline(&reader, id, before, true, limit).await?;
-    Ok(Json(page.into()))
+    Ok(Json(app.service.customer_timeline(&reader, id, before, limit).await?.into()))
 }
 
 #[derive(Deserialize, IntoParams)]

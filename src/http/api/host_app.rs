@@ -63,13 +63,16 @@ async fn jwks(State(app): State<App>) -> impl IntoResponse {
 struct Vouching {
     #[schema(max_length = 254)]
     handle: String,
+    /// For a change of handle: the only customer who may use the ticket.
+    #[schema(value_type = Option<String>, format = "uuid")]
+    customer_id: Option<CustomerId>,
 }
 
 #[derive(Serialize, ToSchema)]
 struct SignupTicket {
     /// For `POST /v1/signup/options`.
     ticket: String,
-    /// The signup page, with the ticket.
+    /// The signup page, or else the account page, with the ticket.
     url: String,
     #[schema(value_type = String, format = DateTime)]
     expires_at: Timestamp,
@@ -77,8 +80,8 @@ struct SignupTicket {
 
 /// Vouch for a handle
 ///
-/// For `app` tokens. The ticket creates one account within 30 minutes, or changes the handle of whoever
-/// is signed in. It opens no account that exists.
+/// For `app` tokens. The ticket creates one account within 30 minutes, or changes a signed-in
+/// customer's handle. It opens no account that exists.
 #[utoipa::path(post, path = "/v1/signup/tickets", tag = "Signing up and in", request_body = Vouching, security(("token" = [])),
     responses((status = 201, description = "The ticket and its link", body = SignupTicket)))]
 async fn issue_ticket(
@@ -86,8 +89,10 @@ async fn issue_ticket(
     reader: Reader,
     Body(body): Body<Vouching>,
 ) -> Result<impl IntoResponse> {
-    let (ticket, expires_at) = app.service.issue_ticket(&reader, extract::handle(&body.handle)?).await?;
-    let url = app.service.party.origins.url(&format!("/signup?ticket={ticket}"));
+    let (ticket, expires_at) =
+        app.service.issue_ticket(&reader, extract::handle(&body.handle)?, body.customer_id).await?;
+    let page = if body.customer_id.is_some() { "account" } else { "signup" };
+    let url = app.service.party.origins.url(&format!("/{page}?ticket={ticket}"));
     Ok((StatusCode::CREATED, Json(SignupTicket { ticket, url, expires_at })))
 }
 

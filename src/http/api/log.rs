@@ -1,14 +1,8 @@
 //! The log itself: its checkpoint, its feed and exports.
 
-use std::{fs::File, io::Read};
+use std::fs::File;
 
-use axum::{
-    Json,
-    body::Body,
-    extract::State,
-    http::header,
-    response::{IntoResponse, Response},
-};
+use axum::{Json, extract::State, response::Response};
 use jiff::Timestamp;
 use keyledger_aggregates::{CustomerId, customer::Event};
 use keyledger_proofs::{event::StoredEvent, log_page::LogPage};
@@ -20,12 +14,11 @@ use crate::{
     error::Result,
     http::{
         App,
+        download::download,
         extract::{self, Id, Params},
     },
     service::Reader,
 };
-
-const CHUNK: u64 = 64 * 1024;
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::default()
@@ -140,17 +133,9 @@ async fn export_customer(
     Id(id): Id<CustomerId>,
     Params(form): Params<ExportForm>,
 ) -> Result<Response> {
-    Ok(download(id, app.service.export(&reader, id, form.signatures).await?))
+    export_download(id, app.service.export(&reader, id, form.signatures).await?)
 }
 
-pub fn download(id: CustomerId, file: File) -> Response {
-    let chunks = std::iter::from_fn(move || {
-        let mut chunk = vec![];
-        (&file).take(CHUNK).read_to_end(&mut chunk).map(|length| (length > 0).then_some(chunk)).transpose()
-    });
-    let headers = [
-        (header::CONTENT_TYPE, "application/x-ndjson".to_owned()),
-        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{id}.jsonl\"")),
-    ];
-    (headers, Body::from_stream(futures_util::stream::iter(chunks))).into_response()
+pub fn export_download(id: CustomerId, file: File) -> Result<Response> {
+    download(file, "application/x-ndjson", &format!("{id}.jsonl"))
 }

@@ -2,6 +2,7 @@
 //! One registration gives both a route and its OpenAPI entry. It may use `service`.
 
 mod account;
+mod across;
 mod approvals;
 mod customers;
 pub mod forward_auth;
@@ -18,8 +19,9 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 
 pub use self::{
-    customers::Moment,
-    log::{ExportForm, download},
+    across::{Period, csv_download},
+    customers::{Moment, Search},
+    log::{ExportForm, export_download},
 };
 use super::App;
 use crate::service::Page;
@@ -31,6 +33,7 @@ pub fn routes() -> OpenApiRouter<App> {
         .merge(approvals::routes())
         .merge(forward_auth::routes())
         .merge(customers::routes())
+        .merge(across::routes())
         .merge(log::routes())
         .merge(host_app::routes())
         .merge(well_known::routes())

@@ -1,16 +1,16 @@
 //! Compliance's view of an account: its state at any moment, and whether its history holds.
 
 use axum::response::Response;
-use keyledger_aggregates::{CustomerId, Name, staff::Standing};
-use keyledger_proofs::signatures::SignatureReport;
+use keyledger_aggregates::CustomerId;
+use keyledger_proofs::{error::Damage, signatures::SignatureReport};
 use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::{StaffVisit, badge, count, customer::ways_in, lifelines};
+use super::{StaffVisit, badge, count, customer::ways_in, lifelines, who};
 use crate::{
     error::{Error, Result},
     http::{
-        api::{ExportForm, Moment, download},
+        api::{ExportForm, Moment, export_download},
         extract::{Id, Params},
         html::time,
     },
@@ -26,6 +26,7 @@ const EVENTS_SHOWN: usize = 25;
 #[serde(default)]
 pub struct Choice {
     at: String,
+    time: String,
     sequence: String,
 }
 
@@ -34,7 +35,7 @@ impl Choice {
         let given = |text: &String| Some(text.trim().to_owned()).filter(|text| !text.is_empty());
         let sequence = given(&self.sequence).map(|text| text.parse()).transpose();
         Moment {
-            at: given(&self.at),
+            at: given(&format!("{} {}", self.at, self.time)),
             sequence: sequence.map_err(|_| Error::invalid("sequence", "must be a number"))?,
         }
         .until()
@@ -54,19 +55,20 @@ pub async fn audit(
     let content = html! {
         (visit.heading(&view.account, true))
         (verdict(&view))
-        section.card {
+        @if let Ok(replay) = replay {
+            section.card { h2 { "Passkeys and codes over time" } (lifelines::chart(&replay.lifelines, replay.at, service.now())) }
+        }
+        section.card #then {
             h2 { "The account at a moment" }
-            form.inline {
-                label { "Date, or date and time in UTC" input name="at" type="text" value=(choice.at) placeholder="2026-03-01 14:00" autocomplete="off"; }
+            form.inline action="#then" {
+                label { "Date" input name="at" type="date" value=(choice.at) required; }
+                label { "Time in UTC " span.quiet { "(or else the end of that day)" } input name="time" type="time" value=(choice.time); }
                 button { "Replay" }
             }
             @match replay {
                 Ok(replay) => (state(&visit, replay)),
                 Err(cause) => p.problem role="alert" { "Nothing to show: " (cause) "." },
             }
-        }
-        @if let Ok(replay) = replay {
-            section.card { h2 { "Lifetimes" } (lifelines::chart(&replay.lifelines, replay.at, service.now())) }
         }
         section.card { h2 { "Who has read this account" } (reads(&view)) }
     };
@@ -79,7 +81,7 @@ pub async fn export(
     Id(id): Id<CustomerId>,
     Params(form): Params<ExportForm>,
 ) -> Result<Response> {
-    Ok(download(id, visit.app.service.export(&visit.member.reader, id, form.signatures).await?))
+    export_download(id, visit.app.service.export(&visit.member.reader, id, form.signatures).await?)
 }
 
 fn verdict(view: &AuditView) -> Markup {
@@ -92,9 +94,13 @@ fn verdict(view: &AuditView) -> Markup {
                 p { a href="export?signatures=true" download { "Download the export" } ", to check it elsewhere with the public key." }
             }
         },
-        Err(damage) => html! {
-            div.notice.danger { h2 { "The history does not verify" } p { (damage) } p { "Tell an operator now, who should run " code { "keyledger verify" } "." } }
-        },
+        Err(damage) => failure(damage),
+    }
+}
+
+pub fn failure(damage: &Damage) -> Markup {
+    html! {
+        div.notice.danger { h2 { "The history does not verify" } p { (damage) } p { "Tell an operator now, who should run " code { "keyledger verify" } "." } }
     }
 }
 
@@ -108,8 +114,14 @@ fn signed(report: &SignatureReport) -> Markup {
                 @if report.before_mark > 0 { " For " (count(report.before_mark as usize, "event")) " from before signatures were required, there is only the server's word." }
             }
         }
+        (exceptions(report))
+    }
+}
+
+pub fn exceptions(report: &SignatureReport) -> Markup {
+    html! {
         @for exception in &report.exceptions {
-            p { strong { "Exception at event " (exception.place().map_or(0, |(.., sequence)| sequence)) ": " } (exception.cause()) "." }
+            p.notice.warn { strong { "Exception at event " (exception.place().map_or(0, |(.., sequence)| sequence)) ": " } (exception.cause()) "." }
         }
     }
 }
@@ -117,7 +129,7 @@ fn signed(report: &SignatureReport) -> Markup {
 fn state(visit: &StaffVisit, replay: &Replay) -> Markup {
     let shown = replay.events.iter().rev().take(EVENTS_SHOWN);
     html! {
-        div.columns #then {
+        div.columns {
             div {
                 h3 { "After event " (replay.sequence) " " (badge(replay.account.status.as_str())) }
                 p.quiet { (time(replay.at)) }
@@ -152,13 +164,7 @@ fn reads(view: &AuditView) -> Markup {
         ol.timeline {
             @for (read, by) in &view.reads {
                 li {
-                    span {
-                        strong { bdi { (by.name.as_ref().map_or("", Name::as_str)) } }
-                        @if let Some((role, standing)) = by.staff.member() {
-                            " (" (role.as_str()) @if standing == Standing::Token { " token" } ")"
-                        }
-                        " read the " (read.what)
-                    }
+                    span { (who(by)) @if by.staff.member().is_some() { " read the " (read.what) } @else { " ran " code { (read.what) } } }
                     span.quiet { (time(read.at)) }
                 }
             }

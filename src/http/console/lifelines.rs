@@ -5,8 +5,15 @@ use keyledger_projections::Lifelines;
 use maud::{Markup, html};
 
 use super::count;
-use crate::http::html::time;
+use crate::clock::later;
 
+const KEY: [(&str, &str); 5] = [
+    ("life", "A passkey"),
+    ("life codes", "A sheet of codes"),
+    ("life ended", "No longer works"),
+    ("spent", "A code was used"),
+    ("chosen", "The moment that is replayed"),
+];
 const SHOWN: usize = 60;
 /// In percent, so that a lifetime of seconds among years can still be seen.
 const MIN_WIDTH: f64 = 0.8;
@@ -17,19 +24,22 @@ pub fn chart(Lifelines(all): &Lifelines, chosen: Timestamp, now: Timestamp) -> M
     let span = end.duration_since(start).as_secs_f64().max(0.001);
     let place =
         |at: Timestamp| (at.duration_since(start).as_secs_f64() / span).clamp(0.0, 1.0) * (100.0 - MIN_WIDTH);
+    let date = |at: Timestamp| {
+        at.strftime(if span < 3.0 * 86400.0 { "%-d %b %Y, %R" } else { "%-d %b %Y" }).to_string()
+    };
     let percent = |value: f64| format!("{value:.2}%");
     html! {
-        p.quiet {
-            "A dot is a spent code, and the upright line is the chosen event."
-            @if lines.len() < all.len() { " The latest " (SHOWN) " of " (all.len()) " are shown." }
+        ul.key.quiet {
+            @for (class, meaning) in KEY { li { svg width="22" height="14" aria-hidden="true" { (symbol(class)) } (meaning) } }
         }
+        @if lines.len() < all.len() { p.quiet { "The latest " (SHOWN) " of " (all.len()) " are shown." } }
         ul.lifelines {
             @for line in lines {
                 li {
                     div {
                         strong { bdi { (line.label) } }
                         p.quiet {
-                            @if let Some(until) = line.until { "Ended " (time(until)) } @else { "Live since " (time(line.from)) }
+                            (date(line.from)) @if let Some(until) = line.until { " to " (date(until)) } @else { " to now" }
                             @if !line.spent.is_empty() { " · " (count(line.spent.len(), "code")) " spent" }
                         }
                     }
@@ -43,6 +53,16 @@ pub fn chart(Lifelines(all): &Lifelines, chosen: Timestamp, now: Timestamp) -> M
                 }
             }
         }
-        p.axis.quiet { span { (time(start)) } span { "Now" } }
+        p.axis.quiet { @for share in [0.0, 0.5, 1.0] { span { (date(later(start, end.duration_since(start).mul_f64(share)))) } } }
+    }
+}
+
+fn symbol(class: &str) -> Markup {
+    html! {
+        @match class {
+            "spent" => circle cx="11" cy="7" r="5" {},
+            "chosen" => rect.chosen x="10" width="2" height="14" {},
+            _ => rect class=(class) y="1" width="22" height="12" rx="3" {},
+        }
     }
 }

@@ -8,11 +8,14 @@ use keyledger_projections::passkey_of;
 use keyledger_proofs::details::{Details, Identity};
 use maud::{Markup, html};
 
-use super::{Visit, passkeys, sessions::device};
+use super::{Visit, passkeys};
 use crate::{
     appearance::say,
     error::{Error, Result},
-    http::html::{is_alarming, time},
+    http::{
+        browsers::device,
+        html::{is_alarming, time},
+    },
     service::{Caller, History},
 };
 

@@ -7,7 +7,6 @@ use super::{Visit, buttons, dialog, exact_field};
 use crate::{
     appearance::say,
     http::html::{action, time},
-    service::Caller,
 };
 
 /// "Sheet 2, made on…", as the sheet itself has it.
@@ -20,7 +19,7 @@ pub fn name(visit: &Visit, account: &Account) -> Markup {
 }
 
 /// Hidden until a script has codes to fill it with. The server never sees them again.
-pub fn sheet(visit: &Visit, caller: &Caller) -> Markup {
+pub fn sheet(visit: &Visit) -> Markup {
     let address = html! { bdi dir="ltr" { (visit.app.service.party.origins.url("/recover")) } };
     html! {
         section.card #codes hidden {
@@ -28,7 +27,7 @@ pub fn sheet(visit: &Visit, caller: &Caller) -> Markup {
             p { (say!(visit, "sheet-text")) }
             div.sheet {
                 p { strong { (say!(visit, "sheet-heading", product = visit.app.product())) } }
-                p { (say!(visit, "sheet-owner", name = html! { strong { bdi { (caller.handle()) } } })) }
+                p { (say!(visit, "sheet-owner", name = html! { strong { bdi data-handle {} } })) }
                 p { (say!(visit, "sheet-name", number = html! { span data-batch {} }, time = html! { time data-issued {} })) }
                 ol dir="ltr" {}
                 p.quiet { (say!(visit, "sheet-use", address = address)) }

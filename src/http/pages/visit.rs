@@ -86,9 +86,9 @@ impl Visit {
             (action("step-up", buttons(self, html! { button { (say!(self, "step-up-button")) } })))
         };
         change(frame).around(html! {
-            div #page data-onward=(self.link("/continue")) { (content) }
-            @if let Some(caller) = &self.caller {
-                (sheet::sheet(self, caller))
+            div #page data-customer=[self.caller.as_ref().map(Caller::id)] data-onward=(self.link("/continue")) { (content) }
+            @if self.caller.is_some() {
+                (sheet::sheet(self))
                 (dialog("step-up", say!(self, "step-up-title"), step_up))
             }
         })

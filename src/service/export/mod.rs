@@ -1,5 +1,6 @@
 //! Writes exports. `keyledger-proofs` defines their format, and checks them.
 
+pub(super) mod cells;
 mod jsonl;
 mod spreadsheet;
 

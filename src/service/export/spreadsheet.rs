@@ -6,10 +6,12 @@ use keyledger_projections::{CustomerRecord, HistoryRow, Projection, StaffRecord}
 use keyledger_proofs::{
     details::Identity, encoding::hex_hash, error::Damage, parts::DetailsCheck, progress::Observer,
 };
-use unicode_normalization::UnicodeNormalization;
 use uuid::Uuid;
 
-use super::ExportPlan;
+use super::{
+    ExportPlan,
+    cells::{self, as_text},
+};
 use crate::{
     error::{Doing, Error, Result},
     keys::KeyRing,
@@ -32,22 +34,17 @@ const COLUMNS: [&str; 12] = [
     "hash",
 ];
 
-const MONTHS: &str = "january february march april may june july august september october november december";
-
 /// Gives the number of events. With `skips_damage`, a damaged stream ends in a row that says so.
 pub async fn write_csv(
     store: &Store,
     &ExportPlan { customer, skips_damage, .. }: &ExportPlan,
-    mut out: impl Write,
+    out: impl Write,
     observer: &mut impl Observer,
 ) -> Result<u64> {
     let view = store.sealed_view(customer.map(|id| id.0)).await?;
     observer.begin(view.checkpoint.size);
-    // Without the mark, Excel takes UTF-8 for the local code page.
-    out.write_all("\u{FEFF}".as_bytes()).doing(WRITE)?;
-    let csv = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
+    let csv = cells::sheet(out, &COLUMNS).doing(WRITE)?;
     let mut sheet = Sheet { keys: &store.keys, csv, skips_damage, events: 0 };
-    sheet.csv.write_record(COLUMNS).doing(WRITE)?;
 
     sheet.streams::<CustomerRecord>(&view, observer).await?;
     if customer.is_none() {
@@ -112,7 +109,12 @@ impl<W: Write> Sheet<'_, W> {
         }
         let summary = match followed.entry {
             Some(HistoryRow::Timeline { summary, .. }) => as_text(&summary),
-            Some(HistoryRow::Read { customer, what }) => format!("Read the {} of {customer}", what.as_str()),
+            Some(HistoryRow::Read { customer: Some(customer), what }) => {
+                format!("Read the {} of {customer}", what.as_str())
+            }
+            Some(HistoryRow::Read { what, .. }) => format!("Read across accounts: {}", what.as_str()),
+            Some(HistoryRow::Act { act, subject: Some(id) }) => format!("Ran {} for {id}", act.command()),
+            Some(HistoryRow::Act { act, .. }) => format!("Ran {}", act.command()),
             None => String::new(),
         };
         if let Some((position, _)) = row.leaf {
@@ -138,44 +140,5 @@ impl<W: Write> Sheet<'_, W> {
         self.csv
             .write_record(["", &as_text(kind), &as_text(id), "", "DAMAGED", "", &summary, "", "", "", "", ""])
             .doing(WRITE)
-    }
-}
-
-/// Puts an apostrophe before whatever a spreadsheet would run as a formula, or turn into a number or
-/// a date. In many locales a semicolon starts a new cell.
-fn as_text(text: &str) -> String {
-    let is_formula = |cell: &str| {
-        cell.nfkc().find(|c| !c.is_whitespace() && *c != '"').is_some_and(|c| "=+-@".contains(c))
-    };
-    let lower = text.trim().to_lowercase();
-    let is_numeric = |word: &str| {
-        ["", "e", "t", "z", "am", "pm"].contains(&word)
-            || (word.len() > 2 && MONTHS.split(' ').any(|month| month.starts_with(word)))
-    };
-    let is_number = ["true", "false"].contains(&lower.as_str())
-        || (lower.contains(|c: char| c.is_ascii_digit())
-            && lower.split(|c: char| !c.is_alphabetic()).all(is_numeric));
-    let guard = |(n, cell)| {
-        if is_formula(cell) || (n == 0 && is_number) { format!("'{cell}") } else { cell.to_owned() }
-    };
-    text.split(';').enumerate().map(guard).collect::<Vec<_>>().join(";")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::as_text;
-
-    #[test]
-    fn users_text_stays_text() {
-        for risky in ["=1+1", "+SUM(A1)", "-2", "@cmd", " =1", "＝A1", "007", "1e5", "2026-03-01"]
-            .into_iter()
-            .chain(["Jan 5", "1-Mar", "5 PM", "TRUE"])
-        {
-            assert_eq!(as_text(risky), format!("'{risky}"));
-        }
-        assert_eq!(as_text("a;=A1; b"), "a;'=A1; b");
-        for plain in ["", "ada@example.com", "1Password", "May", "mark2", "Zoë, \"Z\""] {
-            assert_eq!(as_text(plain), plain);
-        }
     }
 }

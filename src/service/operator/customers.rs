@@ -3,6 +3,7 @@
 use keyledger_aggregates::{
     CustomerId,
     customer::{self, Action, Actor, CloseReason, Refusal},
+    staff::Act,
 };
 use keyledger_projections::CustomerRecord;
 
@@ -15,15 +16,18 @@ use crate::{
 };
 
 /// A command that comes with no session and no details.
-pub async fn command(store: &Store, id: CustomerId, by: Actor, action: customer::Action) -> Result<()> {
+pub async fn command(
+    store: &Store,
+    id: CustomerId,
+    by: Actor,
+    action: customer::Action,
+    change: &Change,
+) -> Result<()> {
     let stream = store.load::<CustomerRecord>(id.0).await?;
     if !stream.exists() {
         return Err(no_customer(id));
     }
-    store
-        .execute(&stream, customer::Command { at: store.now(), by, action }, &Change::default())
-        .await
-        .map(drop)
+    store.execute(&stream, customer::Command { at: store.now(), by, action }, change).await.map(drop)
 }
 
 impl Operator {
@@ -64,15 +68,25 @@ impl Operator {
     }
 
     pub async fn replay(&self, id: CustomerId, until: Until) -> Result<Replay> {
+        self.record(Act::Replay, Some(id.0)).await;
         replay(&self.store, id, until).await
     }
 
     pub async fn close_account(&self, id: CustomerId, reason: CloseReason) -> Result<()> {
-        command(&self.store, id, Actor::Operator, Action::Close(reason)).await
+        command(&self.store, id, Actor::Operator, Action::Close(reason), &self.change(Act::Close, id.0).await)
+            .await
     }
 
     pub async fn erase(&self, id: CustomerId, reason: CloseReason) -> Result<()> {
-        match command(&self.store, id, Actor::Operator, Action::Erase(reason)).await {
+        match command(
+            &self.store,
+            id,
+            Actor::Operator,
+            Action::Erase(reason),
+            &self.change(Act::Erase, id.0).await,
+        )
+        .await
+        {
             Err(Error::Refused(Refusal::NotClosed)) => {
                 Err(Error::Failed("the account is not closed; `keyledger close` it first".into()))
             }

@@ -1,13 +1,18 @@
-//! Checkpoints, exports and verifying the database.
+//! Checkpoints, exports, activity and verifying the database.
 
 use std::io::Write;
 
+use keyledger_aggregates::staff::Act;
+use keyledger_projections::ActivityEvent;
 use keyledger_proofs::{audit::Report, checkpoint::Checkpoint, progress::Observer};
 
 use super::Operator;
 use crate::{
     error::{Error, Result},
-    service::export::{self, ExportPlan},
+    service::{
+        activity::{self, ActivityFilter},
+        export::{self, ExportPlan},
+    },
 };
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -55,9 +60,25 @@ impl Operator {
         out: impl Write + Send,
         observer: &mut impl Observer,
     ) -> Result<u64> {
+        self.record(Act::Export, plan.customer.map(|id| id.0)).await;
         match format {
             ExportFormat::Jsonl => export::write_jsonl(&self.store, plan, out, observer).await,
             ExportFormat::Csv => export::write_csv(&self.store, plan, out, observer).await,
         }
+    }
+
+    /// Newest first. Gives the number of events.
+    pub async fn activity(
+        &self,
+        filter: ActivityFilter,
+        take: impl FnMut(&ActivityEvent) -> Result<()>,
+    ) -> Result<u64> {
+        self.record(Act::Activity, None).await;
+        activity::each(&self.store, filter, take).await
+    }
+
+    pub async fn activity_csv(&self, filter: ActivityFilter, out: impl Write) -> Result<u64> {
+        self.record(Act::Activity, None).await;
+        activity::write_csv(&self.store, filter, out).await
     }
 }

@@ -4,15 +4,20 @@
 //! |---|---|
 //! | `customers` | Finding, replaying, closing and erasing an account |
 //! | `staff` | API tokens and the console's staff |
-//! | `log` | Checkpoints, exports and verifying the database |
+//! | `log` | Checkpoints, exports, activity and verifying the database |
 //! | `upkeep` | Rebuilding, backups and copies |
 //! | `rotation` | Replacing the secret |
+//! | `record` | Putting each act on the record |
 
 mod customers;
 mod log;
+mod record;
 mod rotation;
 mod staff;
 mod upkeep;
+
+use keyledger_aggregates::Name;
+use keyledger_proofs::progress::Progress;
 
 pub use self::{
     customers::command,
@@ -30,25 +35,31 @@ use crate::{
 pub struct Operator {
     store: Store,
     place: Place,
+    /// As they give it. Nothing proves it.
+    name: Name,
 }
 
 impl Operator {
     pub async fn open(storage: &Storage) -> Result<Self> {
-        Self::at(storage.place()?, Mode::Existing).await
+        Self::at(storage, storage.place()?, Mode::Existing).await
     }
 
     /// For a command that may be the first ever run.
     pub async fn open_or_create(storage: &Storage) -> Result<Self> {
-        Self::at(storage.place()?, Mode::Create).await
+        Self::at(storage, storage.place()?, Mode::Create).await
     }
 
     /// Gives false if it made only the schema, since the ledger that belongs here is elsewhere.
-    pub async fn migrate(storage: &Storage) -> Result<bool> {
-        Store::migrate(&storage.place()?).await
+    pub async fn migrate(storage: &Storage, progress: &mut Progress) -> Result<bool> {
+        Store::migrate(&storage.place()?, progress).await
     }
 
-    async fn at(place: Place, mode: Mode) -> Result<Self> {
-        Ok(Self { store: Store::open(&place, mode, Clock::system()).await?, place })
+    async fn at(storage: &Storage, place: Place, mode: Mode) -> Result<Self> {
+        Ok(Self {
+            name: storage.operator()?,
+            store: Store::open(&place, mode, Clock::system()).await?,
+            place,
+        })
     }
 
     /// Lets SQLite fold its WAL back into the file.

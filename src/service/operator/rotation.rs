@@ -2,6 +2,8 @@
 
 use std::{fs, path::Path};
 
+use keyledger_aggregates::staff::Act;
+
 use super::Operator;
 use crate::{
     error::{Error, Result},
@@ -14,8 +16,9 @@ use crate::{
 impl Operator {
     /// Gives the ledger, opened with the new secret.
     pub async fn rotate(storage: &Storage, new_file: Option<&Path>, despite_damage: bool) -> Result<Self> {
-        let open_with = async |secret| Self::at(Place { secret, ..storage.place()? }, Mode::Existing).await;
-        match (Self::open(storage).await, new_file) {
+        let open_with =
+            async |secret| Self::at(storage, Place { secret, ..storage.place()? }, Mode::Existing).await;
+        let rotated = match (Self::open(storage).await, new_file) {
             (Ok(old), _) => {
                 let outcome = old.replace_secret(storage, new_file, despite_damage).await;
                 old.close().await;
@@ -26,7 +29,9 @@ impl Operator {
                 async { open_with(SecretSource::Given(Secret::read(path)?)).await }.await.map_err(|_| error)
             }
             (Err(error), None) => Err(error),
-        }
+        }?;
+        rotated.record(Act::RotateSecret, None).await;
+        Ok(rotated)
     }
 
     /// Gives where the secret is from now on.

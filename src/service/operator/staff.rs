@@ -2,7 +2,7 @@
 
 use keyledger_aggregates::{
     Name, SessionId, StaffId,
-    staff::{Action, Command, Role, Standing},
+    staff::{Act, Action, Command, Role, Standing},
 };
 use keyledger_projections::{StaffRecord, Supplied};
 use keyledger_proofs::details::Verifier;
@@ -55,7 +55,7 @@ pub async fn members(store: &Store, group: Group) -> Result<Vec<Listed>> {
 
 impl Operator {
     pub async fn create_token(&self, role: Role, name: Name) -> Result<Token> {
-        self.begin_stream(TokenKind::Api, Action::CreateToken(role), name).await
+        self.begin_stream(TokenKind::Api, (Act::TokenCreate, Action::CreateToken(role)), name).await
     }
 
     /// Gives the link, at `origin` or else where the pages were last served.
@@ -65,7 +65,8 @@ impl Operator {
                          start `serve` first, or give --origin";
             Error::Failed(cause.into())
         })?;
-        let token = self.begin_stream(TokenKind::Invitation, Action::Invite(role), name).await?;
+        let token =
+            self.begin_stream(TokenKind::Invitation, (Act::StaffInvite, Action::Invite(role)), name).await?;
         Ok(format!("{home}/console/enroll#{}", token.expose()))
     }
 
@@ -90,17 +91,18 @@ impl Operator {
             self.store.load::<StaffRecord>(id.0).await?,
             Command { at: self.store.now(), action: Action::Revoke },
         );
-        self.store.execute(&stream, command, &Change::default()).await.map(|_| id)
+        let act = if group == Group::Tokens { Act::TokenRevoke } else { Act::StaffRevoke };
+        self.store.execute(&stream, command, &self.change(act, id.0).await).await.map(|_| id)
     }
 
-    async fn begin_stream(&self, kind: TokenKind, action: Action, name: Name) -> Result<Token> {
+    async fn begin_stream(&self, kind: TokenKind, (act, action): (Act, Action), name: Name) -> Result<Token> {
         let token =
             Token { kind, stream: Uuid::new_v4(), session: SessionId(0), secret: TokenSecret::random() };
         let verifier =
             Some(Verifier::Token(self.store.keys.mac(Purpose::Tokens, &[token.expose().as_bytes()])));
         let change = Change {
             details: Supplied { name: Some(name), verifier, ..Supplied::default() },
-            ..Change::default()
+            ..self.change(act, token.stream).await
         };
         let command = Command { at: self.store.now(), action };
         self.store.execute(&Stream::<StaffRecord>::empty(token.stream), command, &change).await.map(|_| token)

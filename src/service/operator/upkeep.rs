@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use keyledger_aggregates::staff::Act;
 use keyledger_proofs::progress::Progress;
 
 use super::Operator;
@@ -19,14 +20,17 @@ impl Operator {
 
     /// `path` must be empty, or not exist.
     pub async fn back_up(&self, path: &Path) -> Result<()> {
+        self.store.require_backup_support()?;
+        self.record(Act::Backup, None).await;
         self.store.back_up(path).await
     }
 
     /// Copies the ledger into PostgreSQL, or moves it there. Gives the number of events, and whether the
     /// original has had none since.
     pub async fn copy(&self, to: &str, moves: bool, mut progress: Progress) -> Result<(u64, bool)> {
-        let Self { store, place } = self;
+        let Self { store, place, .. } = self;
         let target = store.reserve(&settings::postgres("--to", to.trim())?).await?;
+        self.record(if moves { Act::Move } else { Act::Copy }, None).await;
         let copying = async {
             if moves {
                 store.begin_move(&target).await?;
@@ -50,6 +54,10 @@ impl Operator {
     }
 
     pub async fn undo_move(storage: &Storage) -> Result<()> {
-        Store::undo_move(&storage.place()?).await
+        Store::undo_move(&storage.place()?).await?;
+        let operator = Self::open(storage).await?;
+        operator.record(Act::UndoMove, None).await;
+        operator.close().await;
+        Ok(())
     }
 }

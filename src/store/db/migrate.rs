@@ -17,7 +17,7 @@ macro_rules! migrations {
     };
 }
 
-const MIGRATIONS: &[(&str, &str)] = migrations!("0001_ledger", "0002_signatures");
+const MIGRATIONS: &[(&str, &str)] = migrations!("0001_ledger", "0002_signatures", "0003_across_accounts");
 const LATEST: i64 = MIGRATIONS.len() as i64;
 
 impl Db {

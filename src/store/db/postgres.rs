@@ -81,7 +81,7 @@ pub async fn execute(connection: &mut PgConnection, sql: &str, params: &[Value])
 /// False if a forbidden row exists.
 pub async fn commit(connection: &mut PgConnection, steps: &[Step<'_>]) -> sqlx::Result<bool> {
     // Parts of one statement run in no order and see none of each other, which only adding rows can bear.
-    if steps.iter().all(|(op, _)| !matches!(op.verb, Verb::Forbid | Verb::Delete)) {
+    if steps.iter().all(|(op, _)| !matches!(op.verb, Verb::Forbid | Verb::Delete | Verb::Add)) {
         let (mut parts, mut arguments) = (vec![], PgArguments::default());
         for (n, step) in steps.iter().enumerate() {
             parts.push(format!("step{n} AS ({})", statement(step, &mut arguments)?));
@@ -115,6 +115,12 @@ fn statement((op, rows): &Step<'_>, arguments: &mut PgArguments) -> sqlx::Result
     Ok(match op.verb {
         Verb::Forbid => format!("SELECT 1 FROM {}, {given} WHERE {}", op.table, matching()),
         Verb::Delete => format!("DELETE FROM {} USING {given} WHERE {}", op.table, matching()),
+        // A statement may touch a row only once, and two that lock rows in one order can't deadlock.
+        Verb::Add => {
+            let (key, amount) = op.columns.split_at(op.columns.len() - 1);
+            let (key, amount) = (names(key), names(amount));
+            op.insert_sql(&format!("SELECT {key}, sum({amount}) FROM {given} GROUP BY {key} ORDER BY {key}"))
+        }
         _ => op.insert_sql(&format!("SELECT {} FROM {given}", selected.join(", "))),
     })
 }

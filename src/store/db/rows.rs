@@ -38,6 +38,8 @@ pub enum Verb {
     Delete,
     Insert,
     Upsert(usize),
+    /// Adds to the last column, in the row that the others name. It comes last, so its locks are held the least.
+    Add,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,11 +82,19 @@ impl Op {
     /// `rows` is the back end's way to say the rows.
     pub(super) fn insert_sql(&self, rows: &str) -> String {
         let insert = format!("INSERT INTO {} ({}) {rows}", self.table, names(self.columns));
-        let (Verb::Lock(key) | Verb::Upsert(key)) = self.verb else { return insert };
-        let (key, rest) = self.columns.split_at(key);
-        let key: Vec<_> = key.iter().map(|(name, _)| *name).collect();
-        let rest: Vec<_> = rest.iter().map(|(name, _)| format!("{name} = excluded.{name}")).collect();
-        format!("{insert} ON CONFLICT ({}) DO UPDATE SET {}", key.join(", "), rest.join(", "))
+        let (key, rest) = match self.verb {
+            Verb::Lock(key) | Verb::Upsert(key) => self.columns.split_at(key),
+            Verb::Add => self.columns.split_at(self.columns.len() - 1),
+            _ => return insert,
+        };
+        let set = |(name, _): &(&str, _)| match self.verb {
+            Verb::Add => format!("{name} = {}.{name} + excluded.{name}", self.table),
+            _ => format!("{name} = excluded.{name}"),
+        };
+        match rest.iter().map(set).collect::<Vec<_>>().join(", ").as_str() {
+            "" => format!("{insert} ON CONFLICT DO NOTHING"),
+            sets => format!("{insert} ON CONFLICT ({}) DO UPDATE SET {sets}", names(key)),
+        }
     }
 }
 

@@ -74,6 +74,10 @@ impl Store {
         Ok(self.signers(usize::MAX)?.into_iter().map(|signer| signer.public_key).collect())
     }
 
+    pub async fn sealed_mark(&self) -> Result<Option<Mark>> {
+        Ok(self.mark(&mut self.db.live()).await?.map(|(mark, _)| mark))
+    }
+
     /// The mark and its event, once it is sealed. Whoever relies on it checks it against the tree.
     pub(in crate::store) async fn mark(&self, querier: &mut Querier) -> Result<Option<(Mark, StoredEvent)>> {
         let sql = format!(

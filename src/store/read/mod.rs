@@ -7,8 +7,12 @@
 //! | `recent_events` | Whether a ceremony was used or a session ended, by the log itself |
 //! | `stretch` | A few events from the middle of a stream, for an approval or a page of history |
 //! | `lookups` | The queries that nearly every request makes |
-//! | `listings` | Search, timelines, and who has read an account |
+//! | `listings` | A timeline, and what staff have read and operators have done |
+//! | `directory`, `counts`, `activity` | Across accounts: finding them, counting them, and their events in a period |
 
+pub(super) mod activity;
+pub(super) mod counts;
+pub(super) mod directory;
 pub(super) mod ended_sessions;
 pub(super) mod history;
 pub(super) mod listings;

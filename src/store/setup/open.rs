@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use keyledger_proofs::progress::Observer;
+
 use super::place::moved;
 use crate::{
     ANNOUNCEMENTS,
@@ -12,7 +14,7 @@ use crate::{
     store::{
         GroupCommit, Location, LookUps, Place, Store, StreamLocks,
         db::{Db, Write, row},
-        settings::{FINGERPRINT, INSTANCE, LOG_NAME, MOVED_TO, UNFINISHED_COPY},
+        settings::{COUNTED, FINGERPRINT, INSTANCE, LOG_NAME, MOVED_TO, UNFINISHED_COPY},
         tables,
     },
 };
@@ -80,15 +82,17 @@ impl Store {
     }
 
     /// Gives false if it made only the schema, since the ledger that belongs here is elsewhere.
-    pub async fn migrate(place: &Place) -> Result<bool> {
+    pub async fn migrate(place: &Place, observer: &mut impl Observer) -> Result<bool> {
         if place.location.is_postgres() && place.check(place.folder.recall()?.as_ref(), None).is_err() {
             let db = Db::connect(&place.location, PATIENT).await?;
             if place.identify(&db).await?.is_none() {
                 return db.migrate().await.map(|()| false);
             }
         }
-        Self::open(place, Mode::Migrate, Clock::system()).await?.close().await;
-        Ok(true)
+        let store = Self::open(place, Mode::Migrate, Clock::system()).await?;
+        let counted = store.finish_upgrade(observer).await;
+        store.close().await;
+        counted.map(|()| true)
     }
 
     /// Whichever ledger the database holds.
@@ -97,8 +101,10 @@ impl Store {
         let keys = KeyRing::open(&secret, &stored_keys(&db).await?)?;
         let log_name = db.setting(LOG_NAME).await?.ok_or("it holds no ledger").doing("open the database")?;
         let (lookups, commits) = (LookUps::start(&db), GroupCommit::start(db.clone()));
+        let schema = db.schema_version().await?;
         Ok(Self {
-            fence: tables::fence(&keys, db.schema_version().await?),
+            fence: tables::fence(&keys, schema),
+            has_terms: schema >= tables::TERMS_SINCE,
             keys,
             log_name,
             lookups,
@@ -168,6 +174,7 @@ async fn create(db: &Db, place: &Place) -> Result<()> {
     }
     write.add(tables::ADD_SETTING, row![LOG_NAME, name.as_str()]);
     write.add(tables::ADD_SETTING, row![INSTANCE, "original"]);
+    write.add(tables::ADD_SETTING, row![COUNTED, ""]);
     match db.commit(&[&write]).await {
         Ok(()) => {
             tracing::info!(target: ANNOUNCEMENTS, "Created a new, empty ledger, {name}, in {}", place.location)

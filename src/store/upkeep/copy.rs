@@ -33,9 +33,12 @@ pub struct Copied {
 }
 
 impl Store {
+    pub fn require_backup_support(&self) -> Result<()> {
+        self.require_sqlite("PostgreSQL has its own tools, such as pg_basebackup and pg_dump")
+    }
+
     /// `path` must be empty, or not exist.
     pub async fn back_up(&self, path: &Path) -> Result<()> {
-        self.require_sqlite("PostgreSQL has its own tools, such as pg_basebackup and pg_dump")?;
         self.db.execute("VACUUM INTO $1", &row![path.to_string_lossy().into_owned()]).await.map(drop)
     }
 
@@ -69,7 +72,9 @@ impl Store {
         observer.begin(events as u64 * 4);
         let raised = row![fence(&self.keys, target.db.schema_version().await?)];
         target.db.commit(&[&rows_of(tables::RAISE_FENCE, &[raised])]).await?;
-        for (op, key) in tables::COPIED {
+        for (op, key) in
+            tables::COPIED.into_iter().chain(tables::COPIED_WITH_TERMS.into_iter().filter(|_| self.has_terms))
+        {
             let mut after: Vec<Value> = vec![];
             while let rows @ [.., last] = &source.dump(op, key, &after, ROWS_AT_ONCE).await?[..] {
                 target.db.commit(&[&rows_of(op, rows)]).await?;
@@ -104,10 +109,11 @@ impl Store {
 
 const COUNT_EVENTS: &str = "SELECT count(*) FROM events";
 
-/// Sign-ins, refusals and reads are left out of the count: to lose those revives nothing, and locks nobody out.
+/// Sign-ins, refusals, reads and the record of operators are left out of the count: to lose those revives nothing, and locks nobody out.
 async fn copied_at(original: &mut Querier) -> Result<String> {
     let sql = "SELECT count(*) FROM events
-        WHERE event_type NOT LIKE '%.signed_in' AND event_type NOT LIKE '%.refused' AND event_type NOT LIKE '%.read'";
+        WHERE event_type NOT LIKE '%.signed_in' AND event_type NOT LIKE '%.refused' AND event_type NOT LIKE '%.read'
+            AND event_type NOT LIKE '%.acted'";
     let (changes,): (i64,) = original.one(sql, &[]).await?.unwrap_or_default();
     Ok(format!(" of {changes} changes"))
 }

@@ -31,7 +31,7 @@ impl Store {
             self.db.commit(&[&write]).await?;
             self.commits.has_recovered();
         }
-        self.db.execute("UPDATE settings SET value = value WHERE 1 = 0", &[]).await.map(drop)
+        self.db.check_writable().await
     }
 
     /// The database's settings that can lose an acknowledged commit. SQLite's are ours, and lose none.

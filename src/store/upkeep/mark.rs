@@ -13,7 +13,7 @@ impl Store {
     /// Any number of nodes may do this at once, and one that is killed leaves it to the next. No customer
     /// may be served until it returns.
     pub async fn require_signatures(&self, rp_id: &str) -> Result<()> {
-        if self.mark(&mut self.db.live()).await?.is_some() {
+        if self.sealed_mark().await?.is_some() {
             return Ok(());
         }
         // What the older nodes wrote has no evidence, so it must come before the mark.
@@ -25,7 +25,7 @@ impl Store {
             Ok(_) | Err(Error::StaffRefused(_)) => self.seal().await?,
             Err(error) => return Err(error),
         };
-        let mark = self.mark(&mut self.db.live()).await?;
+        let mark = self.sealed_mark().await?;
         mark.map(drop)
             .ok_or("run `keyledger verify`")
             .doing("seal the mark from which signatures are required")

@@ -136,12 +136,17 @@ async fn ends(querier: &mut Querier, plan: Plan, streams: Vec<String>) -> Result
         ends.entry(stream).or_default().sealed_to = sealed_to as u64;
     }
     if plan.projections {
-        projections(querier, streams, &mut ends).await?;
+        projections(querier, plan, streams, &mut ends).await?;
     }
     Ok(ends)
 }
 
-async fn projections(querier: &mut Querier, streams: Value, ends: &mut HashMap<String, End>) -> Result<()> {
+async fn projections(
+    querier: &mut Querier,
+    plan: Plan,
+    streams: Value,
+    ends: &mut HashMap<String, End>,
+) -> Result<()> {
     let (streams, of_streams) = ([streams], "WHERE stream_id = ANY($1)");
     let sql = format!("SELECT stream_id, first_sequence, last_sequence FROM log_queue {of_streams}");
     for (stream, first, last) in querier.all::<(String, _, _)>(&sql, &streams).await? {
@@ -167,6 +172,12 @@ async fn projections(querier: &mut Querier, streams: Value, ends: &mut HashMap<S
             .or_default()
             .lookups
             .push((tables::PUT_LISTING, row![stream, key, handle, status, expiry]));
+    }
+    if plan.terms {
+        let sql = format!("SELECT stream_id, term FROM terms {of_streams}");
+        for (stream, term) in querier.all::<(String, String)>(&sql, &streams).await? {
+            ends.entry(stream.clone()).or_default().lookups.push((tables::PUT_TERM, row![term, stream]));
+        }
     }
     Ok(())
 }

@@ -36,10 +36,11 @@ enum Table {
     Handles,
     Credentials,
     Directory,
+    Terms,
 }
 
 /// In the order of [`Table`], which puts each event before all that is stored beside it.
-const TABLES: [(Table, &str, &str); 9] = [
+const TABLES: [(Table, &str, &str); 10] = [
     (
         Table::Events,
         "events",
@@ -53,11 +54,17 @@ const TABLES: [(Table, &str, &str); 9] = [
     (Table::Handles, "handle_claims", "stream_id, claim"),
     (Table::Credentials, "credential_claims", "stream_id, claim"),
     (Table::Directory, "directory", "stream_id, search_key, handle, status, signup_expires_at"),
+    (Table::Terms, "terms", "stream_id, term"),
 ];
 
 /// `None` if there is no room for the rows, or one has an id that keyledger would not write.
 pub(super) async fn gather(mut bulk: Bulk<'_>, plan: Plan) -> Result<Option<Sorter>> {
-    let (tables, mut size) = (if plan.projections { &TABLES } else { &TABLES[..=Table::Log as usize] }, 0);
+    let last = match plan {
+        Plan { terms: true, .. } => Table::Terms,
+        Plan { projections: true, .. } => Table::Directory,
+        _ => Table::Log,
+    };
+    let (tables, mut size) = (&TABLES[..=last as usize], 0);
     for (_, name, _) in tables {
         size += bulk.size_of(name).await?;
     }
@@ -176,6 +183,7 @@ impl Group {
                 let listing = row![stream, fields.text(), fields.text(), fields.text(), fields.int()];
                 self.end.lookups.push((tables::PUT_LISTING, listing));
             }
+            Table::Terms => self.end.lookups.push((tables::PUT_TERM, row![fields.text(), stream])),
         }
         Some(())
     }

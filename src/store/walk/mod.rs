@@ -5,6 +5,7 @@
 //! |---|---|
 //! | `verify`, `rebuild` | The two commands. `export` walks too, from `service` |
 //! | `reconcile`, `orphans` | Comparing projections with a replay, and finding rows that belong to no event |
+//! | `recount` | Comparing the counts with the rows that they count |
 //! | `read_ahead` | Choosing a way to read, and keeping pages ready |
 //! | `by_index`, `by_sorting`, `sorter` | The two ways: following the indexes, or reading each table once and sorting |
 
@@ -14,6 +15,7 @@ mod orphans;
 mod read_ahead;
 mod rebuild;
 mod reconcile;
+mod recount;
 mod sorter;
 mod verify;
 
@@ -35,7 +37,7 @@ use super::{
     Store,
     db::{Querier, Value, row},
     projections,
-    read::history::EventRecord,
+    read::{counts::is_counted, history::EventRecord},
 };
 use crate::error::{Conflict, Result};
 
@@ -70,6 +72,8 @@ struct Plan {
     kind: &'static str,
     only: Option<Uuid>,
     projections: bool,
+    /// Whether `terms` is among them.
+    terms: bool,
 }
 
 /// The database at one moment, and the checkpoint that it had then.
@@ -77,6 +81,7 @@ pub struct View {
     pub checkpoint: Checkpoint,
     /// The one stream to walk, if not all.
     only: Option<Uuid>,
+    is_counted: bool,
     querier: Arc<Mutex<Querier>>,
 }
 
@@ -87,7 +92,15 @@ impl Store {
         let sql = "SELECT q.at FROM log_queue q JOIN events e ON e.aggregate_type = q.aggregate_type
             AND e.aggregate_id = q.stream_id AND e.sequence = q.last_sequence WHERE e.event_type = $1 LIMIT 1";
         for _ in 0..ATTEMPTS {
-            let damaged = self.seal().await?;
+            let damaged = match self.seal().await {
+                Err(error) if self.db.check_writable().await.is_err() => {
+                    tracing::warn!(
+                        "the newest events are left out, since they can't be sealed here: {error}"
+                    );
+                    return self.view(only).await;
+                }
+                outcome => outcome?,
+            };
             let view = self.view(only).await?;
             if damaged > 0 || view.querier.lock().await.one::<(i64,)>(sql, &row![ERASED]).await?.is_none() {
                 return Ok(view);
@@ -111,14 +124,15 @@ impl Store {
         let mut querier = self.db.frozen().await?;
         let checkpoint = Checkpoint::of(&self.log_name, &self.head(&mut querier).await?)?;
 
-        Ok(View { checkpoint, only, querier: Arc::new(querier.into()) })
+        let is_counted = is_counted(&mut querier).await?;
+        Ok(View { checkpoint, only, is_counted, querier: Arc::new(querier.into()) })
     }
 }
 
 impl View {
     /// Events and details, without the projections.
     pub fn walk(&self, kind: &'static str) -> Walk {
-        Walk::start(self.querier.clone(), Plan { kind, only: self.only, projections: false })
+        Walk::start(self.querier.clone(), Plan { kind, only: self.only, projections: false, terms: false })
     }
 
     /// The kind and id of each stream that is in the tree, but has no event left for a walk to meet.

@@ -28,14 +28,20 @@ const PROJECTIONS: [Table; 6] = [
     ("directory", BOTH, "1"),
 ];
 
+const TERMS: Table = ("terms", BOTH, "1");
+
+fn projections(with_terms: bool) -> impl Iterator<Item = &'static Table> {
+    PROJECTIONS.iter().chain(with_terms.then_some(&TERMS))
+}
+
 /// A number of rows for each table. Counting a table is far quicker than searching it.
 #[derive(Default)]
 pub(super) struct RowCounts(HashMap<&'static str, u64>);
 
 impl RowCounts {
-    pub async fn stored(querier: &mut Querier) -> Result<Self> {
+    pub async fn stored(querier: &mut Querier, with_terms: bool) -> Result<Self> {
         let mut stored = Self::default();
-        for table in LEDGER.iter().chain(&PROJECTIONS).map(|table| table.0).chain(["events"]) {
+        for table in LEDGER.iter().chain(projections(with_terms)).map(|table| table.0).chain(["events"]) {
             let rows = querier.one::<(i64,)>(&format!("SELECT count(*) FROM {table}"), &[]).await?;
             stored.0.extend(rows.map(|(rows,)| (table, rows as u64)));
         }
@@ -69,7 +75,9 @@ impl RowCounts {
     /// The first of each table's.
     pub async fn find_orphans(&self, stored: &Self, querier: &mut Querier) -> Result<Vec<Damage>> {
         let mut found = vec![];
-        for table in LEDGER.iter().chain(&PROJECTIONS).filter(|table| self.of(table.0) < stored.of(table.0)) {
+        for table in
+            LEDGER.iter().chain(projections(true)).filter(|table| self.of(table.0) < stored.of(table.0))
+        {
             let unexplained =
                 || Damage::general(format!("`{}` holds rows that its events do not account for", table.0));
             found.push(first_orphan(querier, table).await?.unwrap_or_else(unexplained));
@@ -82,14 +90,14 @@ impl RowCounts {
     }
 
     /// If events are gone, their projections are evidence, so they stay and the loss is given back.
-    pub async fn delete_orphans(&self, db: &Db) -> Result<Option<Damage>> {
-        let (stored, log) = (Self::stored(&mut db.live()).await?, &LEDGER[0]);
+    pub async fn delete_orphans(&self, db: &Db, with_terms: bool) -> Result<Option<Damage>> {
+        let (stored, log) = (Self::stored(&mut db.live(), with_terms).await?, &LEDGER[0]);
         if self.missed_some(&stored, log.0)
             && let Some(lost) = first_orphan(&mut db.live(), log).await?
         {
             return Ok(Some(lost));
         }
-        for table in PROJECTIONS.iter().filter(|table| self.missed_some(&stored, table.0)) {
+        for table in projections(with_terms).filter(|table| self.missed_some(&stored, table.0)) {
             db.execute(&format!("DELETE {}", orphans(table)), &[]).await?;
         }
         Ok(None)

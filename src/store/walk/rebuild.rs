@@ -6,7 +6,7 @@ use std::sync::Arc;
 use keyledger_projections::{CustomerRecord, Projection, StaffRecord};
 use keyledger_proofs::{error::Damage, parts::ERASED, progress::Observer};
 
-use super::{ATTEMPTS, Plan, Walk, Walked, orphans::RowCounts, reconcile::Reconciler};
+use super::{ATTEMPTS, Plan, Walk, Walked, orphans::RowCounts, reconcile::Reconciler, recount};
 use crate::{
     error::{Conflict, Error, Result},
     store::{
@@ -30,14 +30,26 @@ impl Store {
         let mut counts = RowCounts::default();
         let mended = self.mend::<CustomerRecord>(&mut counts, observer).await?
             + self.mend::<StaffRecord>(&mut counts, observer).await?;
-        counts.delete_orphans(&self.db).await?.into_iter().for_each(|damage| observer.found(damage));
+        counts
+            .delete_orphans(&self.db, self.has_terms)
+            .await?
+            .into_iter()
+            .for_each(|damage| observer.found(damage));
+        if self.has_terms {
+            recount::mend(&self.db).await?;
+        }
         Ok((counts.of("events"), mended))
+    }
+
+    /// Fills the projections that a migration has added, unless that is done.
+    pub async fn finish_upgrade(&self, observer: &mut impl Observer) -> Result<()> {
+        if self.is_counted().await? { Ok(()) } else { self.rebuild(observer).await.map(drop) }
     }
 
     async fn mend<P: Projection>(&self, counts: &mut RowCounts, observer: &mut impl Observer) -> Result<u64> {
         let mut walk = Walk::start(
             Arc::new(self.db.live().into()),
-            Plan { kind: Stream::<P>::KIND, only: None, projections: true },
+            Plan { kind: Stream::<P>::KIND, only: None, projections: true, terms: self.has_terms },
         );
         // The stream under way: `None` inside, once it is found damaged.
         let (mut current, mut touched, mut mended) = (None::<Option<Reconciler<P>>>, false, 0);
@@ -49,7 +61,8 @@ impl Store {
                 .collect();
             let (unvouched, mut repairs) = (self.unvouched(lasts.into_iter()).await?, vec![]);
             for rows in page.split_inclusive(|row| row.end.is_some()) {
-                let slot = current.get_or_insert_with(|| Some(Reconciler::begin(&rows[0].record.event)));
+                let slot = current
+                    .get_or_insert_with(|| Some(Reconciler::begin(&rows[0].record.event, self.has_terms)));
                 let forged =
                     unvouched.iter().find(|(last, _)| last.event.stream == rows[0].record.event.stream);
                 match slot.as_mut().map(|reconciler| {
@@ -140,9 +153,9 @@ impl Store {
         let mut write = Write::default();
         write.add(tables::PUT_SNAPSHOT, stream.snapshot(&self.keys)?);
         write.add(tables::FORBID_EVENT, row![Stream::<P>::KIND, stream.id, stream.chain.sequence + 1]);
-        tables::LOOKUPS.into_iter().for_each(|table| write.add(tables::clear(table), row![stream.id]));
-        for (op, row) in stream.lookup_rows() {
-            write.add(Op { verb: Verb::Upsert(1), ..op }, row);
+        tables::lookups(self.has_terms).for_each(|table| write.add(tables::clear(table), row![stream.id]));
+        for (op, row) in stream.lookup_rows(self.has_terms) {
+            write.add(if op.verb == Verb::Insert { Op { verb: Verb::Upsert(1), ..op } } else { op }, row);
         }
         Ok(write)
     }

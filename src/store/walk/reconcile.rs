@@ -17,14 +17,16 @@ pub(super) struct Reconciler<P> {
     /// Whether any details were there to read.
     pub saw_details: bool,
     details: DetailsCheck,
+    with_terms: bool,
 }
 
 impl<P: Projection> Reconciler<P> {
-    pub fn begin(first: &StoredEvent) -> Self {
+    pub fn begin(first: &StoredEvent, with_terms: bool) -> Self {
         Self {
             stream: Stream::empty(first.stream.parse().unwrap_or_default()),
             saw_details: false,
             details: DetailsCheck::default(),
+            with_terms,
         }
     }
 
@@ -65,7 +67,7 @@ impl<P: Projection> Reconciler<P> {
             None if end.snapshot.is_none() && self.is_erased() => {}
             _ => return Ok(Some("snapshots")),
         }
-        let expected = self.stream.lookup_rows();
+        let expected = self.stream.lookup_rows(self.with_terms);
         let missing = expected.iter().find(|row| !end.lookups.contains(row));
         Ok(missing.or_else(|| end.lookups.iter().find(|row| !expected.contains(row))).map(|(op, _)| op.table))
     }

@@ -15,7 +15,7 @@ use tokio::{sync::Mutex, task::spawn_blocking};
 use tokio_util::task::AbortOnDropHandle;
 use uuid::Uuid;
 
-use super::{Plan, View, Walk, Walked, orphans::RowCounts, reconcile::Reconciler};
+use super::{Plan, View, Walk, Walked, orphans::RowCounts, reconcile::Reconciler, recount};
 use crate::{
     error::{Doing, Result},
     keys::{KeyRing, Purpose},
@@ -44,8 +44,11 @@ impl Store {
     pub async fn verify(&self, origins: &[String], observer: &mut impl Observer) -> Result<Report> {
         let (view, mut counts) = (self.view(None).await?, RowCounts::default());
         observer.begin(view.checkpoint.size);
-        let beside =
-            AbortOnDropHandle::new(tokio::spawn(check_beside(view.querier.clone(), view.checkpoint.clone())));
+        let beside = AbortOnDropHandle::new(tokio::spawn(check_beside(
+            view.querier.clone(),
+            view.checkpoint.clone(),
+            view.is_counted,
+        )));
         let mark = self.mark(&mut *view.querier.lock().await).await?;
         let checks = Checks::new(&self.log_name, mark.map(|(mark, _)| mark), origins);
         let (customers, checks) = self.check::<CustomerRecord>(&view, &mut counts, checks, observer).await?;
@@ -54,7 +57,9 @@ impl Store {
 
         let (tree, stored) = beside.await.doing("check the Merkle tree")??;
         let orphans = counts.find_orphans(&stored, &mut *view.querier.lock().await).await?;
-        orphans.into_iter().chain(tree).for_each(|damage| observer.found(damage));
+        let miscount =
+            if view.is_counted { recount::check(&mut *view.querier.lock().await).await? } else { None };
+        orphans.into_iter().chain(tree).chain(miscount).for_each(|damage| observer.found(damage));
         Ok(Report {
             checkpoint: view.checkpoint,
             events: counts.of("events"),
@@ -102,14 +107,14 @@ impl Store {
     ) -> Result<(u64, Checks)> {
         let mut walk = Walk::start(
             view.querier.clone(),
-            Plan { kind: Stream::<P>::KIND, only: view.only, projections: true },
+            Plan { kind: Stream::<P>::KIND, only: view.only, projections: true, terms: view.is_counted },
         );
         let (mut current, mut streams) = (None::<Check<P>>, 0);
         while let Some(page) = walk.next(observer).await? {
             for row in &page {
                 let check = match &mut current {
                     Some(check) => check,
-                    none => none.insert(Check::begin(row)?),
+                    none => none.insert(Check::begin(row, view.is_counted)?),
                 };
                 if !check.failed
                     && let Err(damage) = check.follow(&self.keys, row, &mut checks)
@@ -135,8 +140,8 @@ impl Store {
 }
 
 impl<P: Projection> Check<P> {
-    fn begin(first: &Walked) -> Result<Self, Damage> {
-        let reconciler = Reconciler::begin(&first.record.event);
+    fn begin(first: &Walked, with_terms: bool) -> Result<Self, Damage> {
+        let reconciler = Reconciler::begin(&first.record.event, with_terms);
         Ok(Self {
             reconciler,
             audit: StreamAudit::begin(&first.record.event)?,
@@ -203,9 +208,10 @@ fn differs(row: &Walked, table: &str) -> Damage {
 async fn check_beside(
     querier: Arc<Mutex<Querier>>,
     checkpoint: Checkpoint,
+    with_terms: bool,
 ) -> Result<(Option<Damage>, RowCounts)> {
     let tree = check_tree(&querier, &checkpoint).await?;
-    Ok((tree, RowCounts::stored(&mut *querier.lock().await).await?))
+    Ok((tree, RowCounts::stored(&mut *querier.lock().await, with_terms).await?))
 }
 
 /// Builds the tree again from its leaves, which the walk matches with the events.

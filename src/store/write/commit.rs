@@ -3,7 +3,7 @@
 use cqrs_es::DomainEvent;
 use jiff::Timestamp;
 use keyledger_aggregates::{SessionId, customer::Session};
-use keyledger_projections::{EventOf, Projection, Supplied};
+use keyledger_projections::{Effects, EventOf, Projection, Supplied};
 use keyledger_proofs::{
     chain::Chain,
     details::Details,
@@ -38,7 +38,12 @@ pub struct Change {
     /// For the session that it opens.
     pub grant: Option<Grant>,
     pub keys: BroughtKeys,
+    pub act: RecordedAct,
 }
+
+/// The rows that put an operator's act on the record, so that they commit with the act itself.
+#[derive(Clone, Default)]
+pub struct RecordedAct(pub(super) Write);
 
 pub struct Committed<P> {
     pub stream: Stream<P>,
@@ -56,9 +61,18 @@ pub(super) struct Commit<'a, P> {
 
 impl<P: Projection> Commit<'_, P> {
     pub async fn write(&self, events: &[EventOf<P>]) -> Result<Committed<P>> {
+        let (write, next) = self.rows(events).await?;
+        if !write.is_empty() {
+            self.store.commits.commit(self.stream.id, write, self.is_busy).await?;
+        }
+        Ok(next)
+    }
+
+    pub async fn rows(&self, events: &[EventOf<P>]) -> Result<(Write, Committed<P>)> {
         let mut next = Committed { stream: self.stream.clone(), opened: None };
-        let Some(first) = events.first() else { return Ok(next) };
-        let (mut write, id, from) = (Write::default(), self.stream.id, self.stream.chain.sequence + 1);
+        let Some(first) = events.first() else { return Ok((Write::default(), next)) };
+        let (mut write, id, from) =
+            (self.change.act.0.clone(), self.stream.id, self.stream.chain.sequence + 1);
         for event in events {
             self.append(event, &mut next, &mut write)?;
         }
@@ -73,14 +87,14 @@ impl<P: Projection> Commit<'_, P> {
             row![effects.at, id, from, next.stream.chain.sequence, Stream::<P>::KIND, self.store.fence],
         );
         write.add(tables::PUT_SNAPSHOT, next.stream.snapshot(&self.store.keys)?);
-        next.stream.write_lookups(self.stream, &mut write);
+        next.stream.write_lookups(self.stream, self.store.has_terms, &mut write);
         for nonce in &self.change.spends {
             write.add(tables::SPEND, row![nonce.expires_at, &nonce.bytes[..]]);
         }
         if effects.erases {
             Box::pin(self.erase(&mut write)).await?;
         }
-        self.store.commits.commit(id, write, self.is_busy).await.map(|()| next)
+        Ok((write, next))
     }
 
     fn append(&self, event: &EventOf<P>, next: &mut Committed<P>, write: &mut Write) -> Result<()> {
@@ -92,6 +106,9 @@ impl<P: Projection> Commit<'_, P> {
         if let Some(entry) = stream.apply(event, &details) {
             let (op, row) = entry_row(&stored, effects.at, entry);
             write.add(op, row);
+        }
+        if let Some(milestone) = effects.milestone.filter(|_| self.store.has_terms) {
+            stream.count_milestone(milestone, effects.at, 1, write);
         }
         if let Some(session) = effects.ends {
             write.add(tables::END_SESSION, row![stream.id, session.0]);
@@ -148,7 +165,10 @@ impl<P: Projection> Commit<'_, P> {
     /// Deletes all that is personal, and tells the timeline again without it.
     async fn erase(&self, write: &mut Write) -> Result<()> {
         tables::line_up_with_erasures(write);
-        for table in ["details", "sessions", "snapshots", "timeline"].into_iter().chain(tables::LOOKUPS) {
+        for table in ["details", "sessions", "snapshots", "timeline"]
+            .into_iter()
+            .chain(tables::lookups(self.store.has_terms))
+        {
             write.add(tables::clear(table), row![self.stream.id]);
         }
         let mut bare = Stream::<P>::empty(self.stream.id);
@@ -156,7 +176,10 @@ impl<P: Projection> Commit<'_, P> {
         for mut record in history.into_iter().take(self.stream.chain.sequence as usize) {
             record.details = Parts::default();
             let followed = bare.follow(&self.store.keys, &record)?;
-            let at = P::effects(&followed.event, record.event.sequence).at;
+            let Effects { at, milestone, .. } = P::effects(&followed.event, record.event.sequence);
+            if let Some(milestone) = milestone.filter(|_| self.store.has_terms) {
+                bare.count_milestone(milestone, at, -1, write);
+            }
             if let Some((op, row)) = followed.entry.map(|entry| entry_row(&record.event, at, entry)) {
                 write.add(op, row);
             }

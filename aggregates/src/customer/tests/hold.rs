@@ -67,7 +67,7 @@ fn the_audit_refuses_a_hold_that_is_skipped_shortened_or_out_of_place() {
     };
     assert!(given.forged(early).contains("the recovery is held until"));
     assert!(given.forged(|history| history[second].fact = sooner.clone()).contains("where the rules give"));
-    assert!(given.forged(|history| drop(history.remove(second))).contains("where the rules give"));
+    assert!(given.forged(|history| _ = history.remove(second)).contains("where the rules give"));
     let again = |history: &mut Vec<Event>| {
         history.insert(second + 1, Event { fact: sooner, ..history[second].clone() })
     };

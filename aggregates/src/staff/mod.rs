@@ -1,75 +1,21 @@
 //! Those who read customers' histories: members of staff, and API tokens. Each has a stream that
-//! records what it read. None has any power to let a customer in.
+//! records what it read. Each act of an operator has a stream too. None has any power to let a customer in.
+
+mod acts;
+mod roles;
 
 use cqrs_es::{Aggregate, event_sink::EventSink};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 
+pub use self::{
+    acts::Act,
+    roles::{Power, Role},
+};
 use crate::{AuthenticatorReport, CustomerId, PasskeyFault, SessionId, facts::facts};
 
 const INVITATION_LIFETIME: SignedDuration = SignedDuration::from_hours(72);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Role {
-    App,
-    Support,
-    Compliance,
-}
-
-/// Something that a role may be allowed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Power {
-    Account,
-    Timeline,
-    Replay,
-    Export,
-    Feed,
-    EndSessions,
-    SignupTickets,
-    RequestApprovals,
-    /// To read one, with its content.
-    Approval,
-}
-
-impl Power {
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Account => "account",
-            Self::Timeline => "timeline",
-            Self::Replay => "replay",
-            Self::Export => "export",
-            Self::Feed => "feed",
-            Self::EndSessions => "end_sessions",
-            Self::SignupTickets => "signup_tickets",
-            Self::RequestApprovals => "request_approvals",
-            Self::Approval => "approval",
-        }
-    }
-}
-
-impl Role {
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::App => "app",
-            Self::Support => "support",
-            Self::Compliance => "compliance",
-        }
-    }
-
-    pub fn has(self, power: Power) -> bool {
-        match power {
-            Power::Account => true,
-            Power::Timeline => self != Self::App,
-            Power::Replay | Power::Export => self == Self::Compliance,
-            Power::Feed | Power::Approval => self != Self::Support,
-            Power::EndSessions | Power::SignupTickets | Power::RequestApprovals => self == Self::App,
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -106,6 +52,8 @@ pub enum Action {
     Read { customer: CustomerId, what: Power },
     Revoke,
     RequireSignatures { rp_id: String },
+    ReadAcross(Power),
+    Operate { act: Act, subject: Option<Uuid> },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -123,7 +71,11 @@ facts! {
     "staff.signed_in" => SignedIn { report: AuthenticatorReport },
     "staff.signed_out" => SignedOut { session: SessionId },
     "staff.history.read" => Read { customer: CustomerId, what: Power },
+    /// One query across accounts.
+    "staff.accounts.read" => ReadAcross { what: Power },
     "staff.revoked" => Revoked,
+    /// `subject` is the customer, token or member of staff that the command named.
+    "staff.operator.acted" => Operated { act: Act, subject: Option<Uuid> },
     /// The mark: from here on in the log, whatever gives a way into an account must be signed.
     "staff.signatures.required" => SignaturesRequired { rp_id: String },
 }
@@ -175,10 +127,17 @@ impl Staff {
         let at = command.at.max(self.last_event_at);
         let fact = match (&command.action, self.member.map(|(_, standing)| standing)) {
             _ if self.is_ledger => return Err(Refusal::Exists),
-            (Action::CreateToken(_) | Action::Invite(_) | Action::RequireSignatures { .. }, Some(_)) => {
+            (
+                Action::CreateToken(_)
+                | Action::Invite(_)
+                | Action::RequireSignatures { .. }
+                | Action::Operate { .. },
+                Some(_),
+            ) => {
                 return Err(Refusal::Exists);
             }
             (Action::RequireSignatures { rp_id }, None) => Fact::SignaturesRequired { rp_id: rp_id.clone() },
+            (&Action::Operate { act, subject }, None) => Fact::Operated { act, subject },
             (Action::Invite(Role::App), None) => return Err(Refusal::Forbidden),
             (&Action::CreateToken(role), None) => Fact::TokenCreated { role },
             (&Action::Invite(role), None) => Fact::Invited { role },
@@ -192,6 +151,7 @@ impl Staff {
             (&Action::Read { customer, what }, _) => {
                 self.require(what).map(|()| Fact::Read { customer, what })?
             }
+            (&Action::ReadAcross(what), _) => self.require(what).map(|()| Fact::ReadAcross { what })?,
             (Action::Revoke, Some(standing)) if standing != Standing::Revoked => Fact::Revoked,
             _ => return Err(Refusal::Unknown),
         };
@@ -207,7 +167,9 @@ impl Staff {
             Fact::SignedIn { report } => Action::SignIn(report),
             Fact::SignedOut { session } => Action::SignOut(session),
             Fact::Read { customer, what } => Action::Read { customer, what },
+            Fact::ReadAcross { what } => Action::ReadAcross(what),
             Fact::Revoked => Action::Revoke,
+            Fact::Operated { act, subject } => Action::Operate { act, subject },
             Fact::SignaturesRequired { ref rp_id } => Action::RequireSignatures { rp_id: rp_id.clone() },
         };
         self.decide(&Command { at: event.at, action }).map(drop)
@@ -228,59 +190,17 @@ impl Aggregate for Staff {
 
     fn apply(&mut self, Event { at, fact }: Event) {
         self.last_event_at = at;
-        self.is_ledger |= matches!(fact, Fact::SignaturesRequired { .. });
+        self.is_ledger |= matches!(fact, Fact::SignaturesRequired { .. } | Fact::Operated { .. });
         let becomes = |standing| self.member.map(|(role, _)| (role, standing));
         self.member = match fact {
             Fact::TokenCreated { role } => Some((role, Standing::Token)),
             Fact::Invited { role } => Some((role, Standing::Invited { at })),
             Fact::Enrolled { report } | Fact::SignedIn { report } => becomes(Standing::Enrolled { report }),
             Fact::Revoked => becomes(Standing::Revoked),
-            Fact::SignedOut { .. } | Fact::Read { .. } | Fact::SignaturesRequired { .. } => self.member,
+            _ => self.member,
         };
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn run(staff: &mut Staff, hour: i64, action: Action) -> Result<(), Refusal> {
-        let at = Timestamp::UNIX_EPOCH + SignedDuration::from_hours(hour);
-        staff.decide(&Command { at, action }).map(|event| staff.apply(event))
-    }
-
-    fn given(action: Action) -> Staff {
-        let mut staff = Staff::default();
-        run(&mut staff, 0, action).unwrap();
-        staff
-    }
-
-    #[test]
-    fn an_invitation_enrolls_once_and_within_three_days() {
-        let enroll = || Action::Enroll(AuthenticatorReport::default());
-        let mut staff = given(Action::Invite(Role::Support));
-        assert_eq!(staff.role(), Err(Refusal::Unknown));
-        assert_eq!(run(&mut staff, 72, enroll()), Err(Refusal::InvitationSpent));
-        assert_eq!(run(&mut staff, 71, enroll()), Ok(()));
-        assert_eq!(run(&mut staff, 71, enroll()), Err(Refusal::InvitationSpent));
-        assert_eq!(staff.role(), Ok(Role::Support));
-    }
-
-    #[test]
-    fn a_token_reads_what_its_role_allows_until_it_is_revoked() {
-        let read = |what| Action::Read { customer: CustomerId::default(), what };
-        let mut token = given(Action::CreateToken(Role::Support));
-        assert_eq!(run(&mut token, 1, read(Power::Timeline)), Ok(()));
-        assert_eq!(run(&mut token, 1, read(Power::Replay)), Err(Refusal::Forbidden));
-        assert_eq!(run(&mut token, 1, Action::Revoke), Ok(()));
-        assert_eq!(run(&mut token, 1, read(Power::Timeline)), Err(Refusal::Unknown));
-    }
-
-    #[test]
-    fn a_token_never_becomes_a_console_passkey() {
-        let mut token = given(Action::CreateToken(Role::Compliance));
-        let report = AuthenticatorReport::default();
-        assert_eq!(run(&mut token, 1, Action::Enroll(report)), Err(Refusal::InvitationSpent));
-        assert_eq!(run(&mut token, 1, Action::SignIn(report)), Err(Refusal::Unknown));
-    }
-}
+mod tests;
