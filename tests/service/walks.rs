@@ -44,8 +44,10 @@ async fn both_give_the_same_wherever_a_page_ends() {
         let [joined, sorted] = walks.map(|cli| {
             let file = cli(&app, &["export", "--out", "-"]).ok();
             app.verify_offline(&file, &[]).ok();
-            let entries: Vec<_> =
-                file.lines().filter(|line| line.contains(r#""aggregate_type":"customer""#)).collect();
+            let entries: Vec<_> = file
+                .lines()
+                .filter(|line| line.starts_with("{\"entry\"") && line.contains("\"customer."))
+                .collect();
             assert_eq!(entries.len(), events);
             entries.concat()
         });
