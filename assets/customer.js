@@ -100,5 +100,6 @@ wire({
 });
 
 showTimes();
-// What was typed at sign-in need not be typed again.
-document.querySelector("#page [name=handle][autocomplete=username]")?.setAttribute("value", keep("keyledger-typed"));
+// What was typed at sign-in, or in the app, need not be typed again.
+const typed = keep("keyledger-typed") || (find("#page").dataset.hint ?? "");
+document.querySelector("#page [name=handle][autocomplete=username]")?.setAttribute("value", typed);

@@ -41,6 +41,10 @@ pub enum Error {
     #[error("rate limit reached for this IP address; wait {0} seconds")]
     RateLimited(u64),
 
+    /// With OAuth's code for it.
+    #[error("{1}")]
+    OAuth(&'static str, String),
+
     #[error(transparent)]
     Conflict(#[from] Conflict),
     #[error("{0}")]

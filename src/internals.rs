@@ -30,6 +30,11 @@ pub async fn prepare(arguments: &[String], clock: Clock) -> Result<Server> {
     }
 }
 
+/// The command line's definition, for manual pages and shell completions.
+pub fn command() -> clap::Command {
+    Cli::command()
+}
+
 /// Every command there is, such as `token create`.
 pub fn command_list() -> Vec<String> {
     fn leaves(command: &clap::Command) -> Vec<String> {
@@ -38,5 +43,5 @@ pub fn command_list() -> Vec<String> {
             command.get_subcommands().flat_map(leaves).map(|leaf| format!("{name} {leaf}")).collect();
         if below.is_empty() { vec![name.to_owned()] } else { below }
     }
-    Cli::command().get_subcommands().flat_map(leaves).collect()
+    command().get_subcommands().flat_map(leaves).collect()
 }

@@ -12,7 +12,7 @@ use crate::{
     error::{Doing, Result},
     http,
     jobs::{
-        expiry, sequencing, upgrade,
+        expiry, logouts, sequencing, upgrade,
         webhooks::{Receiver, Webhooks},
     },
     passkeys::{Origins, apps::NativeApps},
@@ -117,9 +117,9 @@ impl Server {
     async fn serve(&self, stop: CancellationToken) -> Result<JoinHandle<()>> {
         let Self { origins, store, listener, settings, webhooks, .. } = self;
         let (service, recording) = Service::new(store.clone(), origins, settings)?;
-        let recording = tokio::spawn(recording);
+        let (service, recording) = (Arc::new(service), tokio::spawn(recording));
         let router =
-            http::router(Arc::new(service), settings, self.native_apps.clone(), self.appearance.clone());
+            http::router(service.clone(), settings, self.native_apps.clone(), self.appearance.clone());
         let serving =
             http::listener::serve(listener, router, settings.keep_alive.unsigned_abs(), stop.clone());
         let sending = OptionFuture::from(webhooks.as_ref().map(|webhooks| webhooks.run(store, &stop)));
@@ -127,6 +127,7 @@ impl Server {
             tokio::join!(
                 sequencing::run(store),
                 expiry::run(store),
+                logouts::run(&service, store),
                 upgrade::run(store, &self.storage),
                 watch_keys(store, &stop)
             )

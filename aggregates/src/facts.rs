@@ -14,6 +14,10 @@ macro_rules! facts {
             /// Every `event_type` that this release knows.
             pub const NAMES: &[&str] = &[$($name),*];
 
+            /// For each of those, its members and their Rust types, to describe payloads by.
+            #[doc(hidden)]
+            pub const MEMBERS: &[&[(&str, &str)]] = &[$(&[$($((stringify!($field), stringify!($type))),*)?]),*];
+
             pub fn name(&self) -> &'static str {
                 match self {
                     $(Self::$variant { .. } => $name,)*

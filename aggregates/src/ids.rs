@@ -34,6 +34,11 @@ id! {
 }
 
 id! {
+    /// Names an app that signs customers in by OpenID Connect.
+    ClientId(Uuid)
+}
+
+id! {
     /// Names a member of staff or an API token.
     StaffId(Uuid)
 }

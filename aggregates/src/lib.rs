@@ -15,6 +15,6 @@ mod text;
 pub use authenticator::{AuthenticatorReport, PasskeyFault};
 pub use backup_code::BackupCode;
 pub use customer::Customer;
-pub use ids::{ApprovalId, CustomerId, Digest, PasskeyId, SessionId, StaffId};
+pub use ids::{ApprovalId, ClientId, CustomerId, Digest, PasskeyId, SessionId, StaffId};
 pub use staff::Staff;
 pub use text::{Handle, InvalidText, Name};

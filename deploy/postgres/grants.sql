@@ -11,4 +11,4 @@ GRANT SELECT ON schema_versions, keys, key_fence TO :"role";
 GRANT SELECT, INSERT ON events, details, log TO :"role";
 GRANT SELECT, INSERT, DELETE ON log_queue, spent, handle_claims, credential_claims, terms TO :"role";
 GRANT SELECT, INSERT, UPDATE ON log_head, settings, webhook, snapshots, directory, timeline, reads, counts TO :"role";
-GRANT SELECT, INSERT, UPDATE, DELETE ON sessions TO :"role";
+GRANT SELECT, INSERT, UPDATE, DELETE ON sessions, app_sessions, logouts TO :"role";

@@ -4,7 +4,7 @@ use cqrs_es::Aggregate;
 use jiff::{SignedDuration, Timestamp};
 use keyledger_aggregates::{
     Customer, Handle, Name, PasskeyId, SessionId,
-    customer::{Event, Fact, MIN_PASSKEYS, Session, Status},
+    customer::{Actor, Event, Fact, MIN_PASSKEYS, Scope, Session, Status},
 };
 use keyledger_proofs::{
     details::{CodeBatch, Credential, Details, Identity, Verifier},
@@ -12,7 +12,7 @@ use keyledger_proofs::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{Effects, HistoryRow, Listing, Lookups, Milestone, Projection, Supplied, timeline};
+use crate::{AppEffect, Effects, HistoryRow, Listing, Lookups, Milestone, Projection, Supplied, timeline};
 
 /// A snapshot is bounded. Past this, the oldest and the newest are kept.
 const EARLIER_HANDLES: usize = 10;
@@ -37,6 +37,11 @@ pub struct CustomerRecord {
     /// When the last recovery was completed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub recovered_at: Option<Timestamp>,
+    /// Whether the host app's ticket vouched for today's handle.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_vouched: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    has_apps: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -107,8 +112,10 @@ impl CustomerRecord {
             Fact::Registered { .. } | Fact::HandleChanged => {
                 if let Some(Identity::Handle(new)) = &details.identity {
                     self.take_handle(new);
+                    self.is_vouched = details.context.as_ref().is_some_and(|context| context.vouched);
                 }
             }
+            Fact::SignedInToApp { .. } => self.has_apps = true,
             Fact::PasskeyAdded { passkey: id, .. } => {
                 self.passkeys_ever += 1;
                 let (name, credential) = (details.name(), details.credential());
@@ -131,7 +138,8 @@ impl CustomerRecord {
             }
             Fact::RecoveryCompleted { .. } => self.recovered_at = Some(self.customer.last_event_at()),
             Fact::Erased { .. } => {
-                (self.handle, self.earlier_handles, self.signed_from) = (None, vec![], None)
+                (self.handle, self.earlier_handles, self.signed_from, self.is_vouched) =
+                    (None, vec![], None, false)
             }
             _ => {}
         }
@@ -158,8 +166,19 @@ impl Projection for CustomerRecord {
         self.customer.extra_lifetime(session)
     }
 
+    fn has_apps(&self) -> bool {
+        self.has_apps
+    }
+
+    fn reaches_apps(&self, session: Session) -> bool {
+        self.customer.scope(session) == Ok(Scope::Full)
+    }
+
     fn apply(&mut self, event: &Event, details: &Details) -> Option<HistoryRow> {
-        let before = timeline::subject(self, &event.fact);
+        let before = match event.fact {
+            Fact::SignedInToApp { .. } => details.name().map(|app| format!("“{}”", app.as_str())),
+            _ => timeline::subject(self, &event.fact),
+        };
         self.customer.apply(event.clone());
         self.absorb(&event.fact, details);
         Some(timeline::entry(self, event, before))
@@ -188,7 +207,7 @@ impl Projection for CustomerRecord {
                 (supplied.handle.clone().map(Identity::Handle), None)
             }
             Fact::PasskeyAdded { .. } => (name(), supplied.verifier.clone()),
-            Fact::PasskeyRenamed { .. } => (name(), None),
+            Fact::PasskeyRenamed { .. } | Fact::SignedInToApp { .. } => (name(), None),
             Fact::CodesIssued { .. } | Fact::CodesRegenerated { .. } | Fact::ApprovalGranted { .. } => {
                 (None, supplied.verifier.clone())
             }
@@ -207,6 +226,19 @@ impl Projection for CustomerRecord {
             erases,
             signer: Signer::of(event),
             milestone: Milestone::of(&event.fact),
+            apps: app_effect(event),
         }
+    }
+}
+
+/// Only the commonest events are spared a look, so that no new one can end a session unnoticed.
+fn app_effect(Event { by, fact, .. }: &Event) -> Option<AppEffect> {
+    match (fact, *by) {
+        (&Fact::SignedInToApp { client, sid }, Actor::Session(session)) => {
+            Some(AppEffect::SignsIn { client, sid, session })
+        }
+        (Fact::SignedIn { .. }, Actor::Session(replaced)) => Some(AppEffect::Replaces(replaced.id)),
+        (Fact::SignedIn { .. } | Fact::ApprovalRequested { .. } | Fact::ApprovalGranted { .. }, _) => None,
+        _ => Some(AppEffect::MaySignOut),
     }
 }

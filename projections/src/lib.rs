@@ -19,7 +19,7 @@ mod timeline;
 use cqrs_es::Aggregate;
 use jiff::{SignedDuration, Timestamp};
 use keyledger_aggregates::{
-    CustomerId, Handle, Name, SessionId,
+    ClientId, CustomerId, Handle, Name, SessionId,
     customer::{Session, Status, Warning},
     staff::{Act, Power},
 };
@@ -61,6 +61,16 @@ pub trait Projection:
         SignedDuration::ZERO
     }
 
+    /// Whether any session has ever signed in to an app.
+    fn has_apps(&self) -> bool {
+        false
+    }
+
+    /// Whether the apps that this session signed in to may go on, unless it was ended by name.
+    fn reaches_apps(&self, _: Session) -> bool {
+        false
+    }
+
     /// Folds in one event, and gives the row that it adds to a history, if any.
     fn apply(&mut self, event: &EventOf<Self>, details: &Details) -> Option<HistoryRow>;
 
@@ -93,6 +103,20 @@ pub struct Effects {
     pub erases: bool,
     pub signer: Option<Signer>,
     pub milestone: Option<Milestone>,
+    pub apps: Option<AppEffect>,
+}
+
+/// What an event means for the apps that a customer's sessions have signed in to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AppEffect {
+    SignsIn {
+        client: ClientId,
+        sid: SessionId,
+        session: Session,
+    },
+    /// The session that the event opens takes this one's place.
+    Replaces(SessionId),
+    MaySignOut,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

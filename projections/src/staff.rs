@@ -1,4 +1,4 @@
-//! Everything that is known of a member of staff, an API token or an operator's act.
+//! Everything that is known of a member of staff, an API token, a client or an operator's act.
 
 use cqrs_es::Aggregate;
 use jiff::Timestamp;
@@ -7,7 +7,7 @@ use keyledger_aggregates::{
     customer::Session,
     staff::{Event, Fact},
 };
-use keyledger_proofs::details::{Credential, Details, Identity, Verifier};
+use keyledger_proofs::details::{ClientTerms, Credential, Details, Identity, Verifier};
 use serde::{Deserialize, Serialize};
 
 use crate::{Effects, HistoryRow, Lookups, Projection, Supplied};
@@ -19,6 +19,11 @@ pub struct StaffRecord {
     /// The MAC of the API token, or of the invitation while it is unused.
     pub token: Option<String>,
     pub credential: Option<Credential>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub client: Option<Box<ClientTerms>>,
+    /// The MAC of a client's secret before, and until when that works.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub old_secret: Option<(String, Timestamp)>,
 }
 
 impl Projection for StaffRecord {
@@ -40,6 +45,21 @@ impl Projection for StaffRecord {
                 self.token =
                     if let Some(Verifier::Token(mac)) = &details.verifier { Some(mac.clone()) } else { None };
             }
+            Fact::ClientCreated => {
+                self.name = details.name();
+                self.client = if let Some(Verifier::Client(terms)) = &details.verifier {
+                    Some(terms.clone())
+                } else {
+                    None
+                };
+            }
+            Fact::SecretReplaced { old_until } => match (&mut self.client, &details.verifier) {
+                (Some(terms), Some(Verifier::Token(mac))) => {
+                    self.old_secret = terms.secret.replace(mac.clone()).zip(Some(old_until))
+                }
+                // Deleting a detail must not bring the old secret back.
+                _ => self.client = None,
+            },
             Fact::Enrolled { .. } | Fact::Revoked => {
                 (self.token, self.credential) = (None, details.credential())
             }
@@ -78,6 +98,7 @@ impl Projection for StaffRecord {
             erases: false,
             signer: None,
             milestone: None,
+            apps: None,
         }
     }
 }

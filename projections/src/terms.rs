@@ -16,6 +16,7 @@ const LONGEST_PART: usize = 24;
 const PARTS_OF_A_HANDLE: usize = 64;
 /// Within what an index entry holds: normalising can lengthen a handle 18-fold.
 const SEARCH_KEY_CHARS: usize = 256;
+const SYMBOLS: [&str; 9] = ["at", "dot", "period", "point", "dash", "hyphen", "minus", "plus", "underscore"];
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Term(String);
@@ -38,14 +39,18 @@ impl Term {
         Self(format!("earlier:{}", search_key(handle)))
     }
 
-    /// How a term begins if its handle has this part, as a caller may say it: "ada dot love at example".
-    pub fn spoken(text: &Handle) -> Option<Self> {
+    /// How a term begins if its handle has this part, as a caller may say it: "ada dot love at example". The
+    /// words may also be the handle's own, as in "cat at home".
+    pub fn spoken(text: &Handle) -> BTreeSet<Self> {
         let key = text.key();
-        let words = key.split_whitespace().enumerate();
-        let kept = words
-            .filter(|(n, word)| *n == 0 || !["at", "dot", "dash", "hyphen", "underscore"].contains(word));
-        let letters: Vec<_> = kept.flat_map(|(_, word)| letters(word)).collect();
-        (letters.len() >= SHORTEST_PART).then(|| Self::part(&letters))
+        let words = key.split_whitespace().enumerate().filter(|(n, word)| *n == 0 || !SYMBOLS.contains(word));
+        let readings: [Vec<_>; 2] =
+            [words.flat_map(|(_, word)| letters(word)).collect(), letters(&key).collect()];
+        readings
+            .iter()
+            .filter(|letters| letters.len() >= SHORTEST_PART)
+            .map(|letters| Self::part(letters))
+            .collect()
     }
 
     fn part(letters: &[char]) -> Self {
@@ -101,7 +106,7 @@ mod tests {
 
     fn finds(said: &str, handle: &str) -> bool {
         let [said, handle] = [said, handle].map(|text| Handle::parse(text).unwrap());
-        Term::spoken(&said).is_some_and(|said| parts(&handle).iter().any(|part| part.0.starts_with(&said.0)))
+        Term::spoken(&said).iter().any(|said| parts(&handle).iter().any(|part| part.0.starts_with(&said.0)))
     }
 
     #[test]
@@ -120,5 +125,6 @@ mod tests {
         }
         assert!(["zo", "lovelace1816", "...", "%_%"].iter().all(|said| !finds(said, handle)));
         assert!(finds("ace", "ada lovelace") && finds("田太郎", "山田太郎") && finds("home", "me@home"));
+        assert!(finds("cat at home", "the.cat.at.home") && finds("ada plus shop", "ada+shop@example.com"));
     }
 }

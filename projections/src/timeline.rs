@@ -46,7 +46,7 @@ pub(crate) fn entry(record: &CustomerRecord, event: &Event, before: Option<Strin
                 && record.customer.passkey(passkey).is_some_and(|key| !key.provisional)
         }
         Fact::SessionEnded { session } => signs_out(session),
-        Fact::ApprovalRequested { .. } => true,
+        Fact::ApprovalRequested { .. } | Fact::SignedInToApp { .. } => true,
         _ => false,
     };
     let summary = match event.fact {
@@ -72,6 +72,8 @@ pub(crate) fn entry(record: &CustomerRecord, event: &Event, before: Option<Strin
         Fact::PasskeyRefused { cause, .. } => refused(&key, cause),
 
         Fact::SignedIn { passkey, .. } => signed_in(record, event.by, passkey, &key) + &habits(&event.fact),
+        Fact::SignedInToApp { .. } if key.is_empty() => "Signed in to an app".into(),
+        Fact::SignedInToApp { .. } => format!("Signed in to {key}"),
         Fact::SessionEnded { session } if signs_out(session) => "Signed out".into(),
         Fact::SessionEnded { .. } => "Ended another session".into(),
         Fact::SessionsEnded => "The app ended every session, except those of a recovery".into(),

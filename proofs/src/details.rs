@@ -32,8 +32,23 @@ pub struct ApprovalContent {
 pub enum Verifier {
     Credential(Credential),
     Codes(CodeBatch),
-    /// The MAC of an API token or of an invitation.
+    /// The MAC of an API token, of an invitation or of a client's new secret.
     Token(String),
+    Client(Box<ClientTerms>),
+}
+
+/// An OpenID Connect client, as it was registered.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ClientTerms {
+    pub redirect_uris: Vec<String>,
+    pub post_logout_redirect_uris: Vec<String>,
+    pub backchannel_logout_uri: Option<String>,
+    /// Whether it is told a handle as `email`.
+    pub email: bool,
+    /// Its tokens are RS256 otherwise.
+    pub es256: bool,
+    /// The MAC of its secret. A public client has none.
+    pub secret: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,6 +86,9 @@ pub struct Context {
     /// In which the no-recovery statement was accepted.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub language: Option<String>,
+    /// Whether the host app's ticket vouched for the handle that the event gives.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub vouched: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub evidence: Option<Box<Evidence>>,
 }
@@ -103,7 +121,7 @@ impl Verifier {
         match self {
             Self::Credential(_) => true,
             Self::Codes(batch) => batch.digests.is_empty(),
-            Self::Token(_) => false,
+            Self::Token(_) | Self::Client(_) => false,
         }
     }
 }

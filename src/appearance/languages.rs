@@ -71,21 +71,23 @@ impl Languages {
 
     /// `chosen` is what the customer picked on a page, and `accepted` their browser's `Accept-Language`.
     pub fn choose(&self, chosen: Option<&str>, accepted: &str) -> &Words {
+        let best = chosen.and_then(|chosen| self.best(chosen)).or_else(|| self.best(accepted));
+        best.or(self.offered.first()).unwrap_or(&self.english)
+    }
+
+    /// For a list in the form of `Accept-Language`.
+    pub fn best(&self, accepted: &str) -> Option<&Words> {
         let weighed = |range: &str| {
             let (tag, weight) = range.split_once(';').unwrap_or((range, "q=1"));
             let weight: f32 = weight.trim().get(2..)?.parse().ok()?;
             (weight > 0.0).then_some((language_tag(tag).ok()?, weight))
         };
-        let mut wanted: Vec<_> =
-            chosen.into_iter().chain(accepted.split(',')).take(MAX_ACCEPTED).filter_map(weighed).collect();
+        let mut wanted: Vec<_> = accepted.split(',').take(MAX_ACCEPTED).filter_map(weighed).collect();
         wanted.sort_by(|(_, a), (_, b)| b.total_cmp(a));
         let wanted: Vec<_> = wanted.into_iter().map(|(tag, _)| tag).collect();
         let tags: Vec<_> = self.offered.iter().map(Words::tag).collect();
         let best = negotiate_languages(&wanted, &tags, None, NegotiationStrategy::Filtering);
-        best.first()
-            .and_then(|best| self.offered.iter().find(|words| words.tag() == **best))
-            .or(self.offered.first())
-            .unwrap_or(&self.english)
+        best.first().and_then(|best| self.offered.iter().find(|words| words.tag() == **best))
     }
 }
 

@@ -19,7 +19,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Activity {
-    /// A type of event, such as backup_code.used [default: all]
+    /// A type of event, such as backup_code.used. Routine sign-ins and sign-outs are left out [default: all]
     #[arg(long = "type", value_name = "TYPE")]
     event_type: Option<String>,
     /// A date, or a date and a time (UTC unless it has an offset). A day, minute or second means its start

@@ -6,6 +6,7 @@
 mod activity;
 mod backup;
 mod checkpoint;
+mod client;
 mod close;
 mod copy;
 mod export;
@@ -63,6 +64,9 @@ pub enum Command {
     /// Invite, list and revoke the console's staff
     #[command(subcommand)]
     Staff(staff::StaffCommand),
+    /// Create, list and revoke OpenID Connect clients
+    #[command(subcommand)]
+    Client(client::ClientCommand),
     /// Show an account as it was, and the events that led there
     Replay(replay::Replay),
     /// List what all customers did in a period
@@ -115,6 +119,7 @@ async fn run(Cli { command, storage }: Cli) -> Result<()> {
         Command::Serve(serve) => serve.run(storage).await,
         Command::Token(token) => token.run(storage).await,
         Command::Staff(staff) => staff.run(storage).await,
+        Command::Client(client) => client.run(storage).await,
         Command::Replay(replay) => with_ledger(storage, async |operator| replay.run(operator).await).await,
         Command::Export(export) => {
             with_ledger(storage, async |operator| export.run(storage, operator).await).await

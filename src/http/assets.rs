@@ -16,6 +16,7 @@ macro_rules! assets {
 
 const ASSETS: &[(&str, &str)] = assets!(
     "keyledger.js",
+    "types/keyledger.d.ts",
     "page.js",
     "customer.js",
     "signin.js",
@@ -51,9 +52,10 @@ async fn asset(State(app): State<App>, Id(name): Id<String>) -> Response {
 }
 
 fn built_in(wanted: &str) -> Option<Asset> {
-    let (name, body) = ASSETS.iter().find(|(name, _)| *name == wanted)?;
+    let (name, body) = ASSETS.iter().find(|(name, _)| name.rsplit('/').next() == Some(wanted))?;
     let content_type = match name.rsplit('.').next() {
         Some("js") => "text/javascript; charset=utf-8",
+        Some("ts") => "application/typescript; charset=utf-8",
         Some("css") => "text/css; charset=utf-8",
         _ => "image/svg+xml",
     };

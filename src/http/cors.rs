@@ -9,9 +9,9 @@ use axum::{
     response::Response,
 };
 use tower::{Layer, Service};
-use tower_http::cors::{AllowOrigin, CorsLayer};
+use tower_http::cors::{AllowOrigin, Any, CorsLayer};
 
-use super::{App, api::forward_auth};
+use super::{App, api::forward_auth, openid};
 use crate::passkeys::Origins;
 
 /// Never the pages: a flaw in the host app must not be able to read the console.
@@ -34,6 +34,14 @@ pub fn layer(origins: Origins) -> CorsLayer {
 /// preflights that it should grant.
 pub async fn handle(State(app): State<App>, request: Request, next: Next) -> Response {
     let (path, origin) = (request.uri().path(), request.headers().get(header::ORIGIN));
+    if openid::is_public(path) {
+        let anyone = CorsLayer::new().allow_origin(Any).allow_methods([Method::GET, Method::POST]);
+        let anyone = anyone
+            .allow_headers([header::AUTHORIZATION, header::CONTENT_TYPE])
+            .expose_headers([header::WWW_AUTHENTICATE]);
+        let Ok(response) = anyone.layer(next).call(request).await;
+        return response;
+    }
     let is_allowed = origin.is_some_and(|origin| allows(&app.service.party.origins, origin, path));
     let applies = match *request.method() {
         Method::OPTIONS => {

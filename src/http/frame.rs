@@ -6,7 +6,7 @@ use axum::{
 };
 use maud::{DOCTYPE, Markup, html};
 
-use super::{Site, problem::Problem};
+use super::{Site, openid, problem::Problem};
 use crate::appearance::{Words, say};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; font-src 'self'; \
@@ -126,7 +126,7 @@ fn for_scripts(site: &Site, words: &Words) -> Markup {
     }
 }
 
-/// A problem, for someone who asked for a page. Only staff are shown the developer's words.
+/// A problem, for someone who asked for a page. The developer's words are only for staff, and for an app's mistake.
 pub fn error_page(
     site: &Site,
     words: &Words,
@@ -134,12 +134,14 @@ pub fn error_page(
     Problem { status, detail, message, .. }: &Problem,
 ) -> Response {
     let (title, is_console) = (&words.text("error-title"), route.starts_with("/console"));
+    let is_apps_fault = openid::serves(route) && *status < 500;
     let cause = match message {
         _ if is_console => detail.clone(),
         Some(message) => message.clone(),
+        None if is_apps_fault => words.text("error-app"),
         None => words.text(if *status < 500 { "error-address" } else { "error-unavailable" }),
     };
     let home = site.path(if is_console { "/console" } else { "/" });
     Frame { is_console, ..Frame::new(site, words, title) }
-        .around(html! { section.card { h1 { (title) } p { (cause) } a href=(home) { (say!(words, "error-restart")) } } })
+        .around(html! { section.card { h1 { (title) } p { (cause) } @if is_apps_fault { p.notice lang="en" dir="ltr" { code { (detail) } } } a href=(home) { (say!(words, "error-restart")) } } })
 }

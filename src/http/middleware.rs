@@ -11,7 +11,7 @@ use axum::{
 use hyper::body::Body as _;
 use tracing::Instrument;
 
-use super::{App, api::forward_auth, client_address, extract, frame, problem::Problem};
+use super::{App, api::forward_auth, client_address, extract, frame, openid, problem::Problem};
 use crate::error::{Error, Result};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -45,7 +45,9 @@ pub async fn handle(State(app): State<App>, mut request: Request, next: Next) ->
             false => app.words(&asked.filter_map(|(name, value)| Some((name, value?))).collect()),
         };
         problem.message = problem.wording.map(|wording| wording.tell(words));
-        if wants_page {
+        if openid::is_public(route) {
+            response = openid::in_oauths_words(problem, response);
+        } else if wants_page || openid::serves(route) {
             response = (response.status(), frame::error_page(&app, words, route, &problem)).into_response();
         } else if problem.message.is_some() {
             response = problem.into_response();
@@ -77,7 +79,7 @@ pub async fn handle(State(app): State<App>, mut request: Request, next: Next) ->
 fn admit(app: &App, request: &Request, route: &str) -> Result<()> {
     let listed =
         |origin: &HeaderValue| origin.to_str().is_ok_and(|origin| app.service.party.origins.lists(origin));
-    if !request.headers().get_all(header::ORIGIN).iter().all(listed) {
+    if !openid::serves(route) && !request.headers().get_all(header::ORIGIN).iter().all(listed) {
         let home = app.service.party.origins.url("");
         return Err(Error::Forbidden(format!(
             "the request's origin is not a listed one; open {home} instead"

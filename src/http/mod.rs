@@ -3,11 +3,13 @@
 //! | File | Holds |
 //! |---|---|
 //! | `api/`, `pages/`, `console/` | The JSON API, customers' pages and the staff console |
+//! | `openid/` | OpenID Connect's endpoints |
 //! | `listener`, `idle` | Connections and their timeouts |
 //! | `base_path`, `middleware`, `cors`, `rate_limits` | What every request passes through |
 //! | `extract`, `cookies`, `client_address`, `return_to` | Reading a request |
 //! | `problem`, `wording` | Errors, for developers and for customers |
-//! | `frame`, `html`, `assets`, `openapi` | The frame of every page, shared pieces, scripts and the API's description |
+//! | `frame`, `html`, `assets` | The frame of every page, shared pieces and scripts |
+//! | `openapi`, `payloads` | The description of the API, and of webhooks |
 //! | `browsers`, `download` | Naming a browser; sending a file |
 //! | `metrics` | The listener for Prometheus |
 
@@ -28,7 +30,9 @@ pub mod listener;
 pub mod metrics;
 mod middleware;
 mod openapi;
+mod openid;
 mod pages;
+mod payloads;
 mod problem;
 mod rate_limits;
 mod return_to;
@@ -57,7 +61,7 @@ pub struct Site {
     proxies: Vec<IpNet>,
     native_apps: NativeApps,
     appearance: Arc<Appearance>,
-    openapi: OnceLock<utoipa::openapi::OpenApi>,
+    openapi: OnceLock<serde_json::Value>,
 }
 
 type App = Arc<Site>;

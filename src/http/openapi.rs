@@ -6,7 +6,8 @@ use utoipa::openapi::{
     security::{ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder, SecurityScheme},
 };
 
-use super::{api, problem::Problem};
+use super::{api, openid, payloads, problem::Problem};
+use crate::service::openid::OAuthError;
 
 const PROBLEMS: [(&str, &str); 3] = [
     ("4XX", "Refused. `code` is stable, and `detail` says what to do."),
@@ -15,10 +16,10 @@ const PROBLEMS: [(&str, &str); 3] = [
 ];
 
 #[derive(utoipa::OpenApi)]
-#[openapi(components(schemas(Problem)))]
+#[openapi(components(schemas(Problem, OAuthError)))]
 struct Shared;
 
-pub fn document(base_path: &str) -> OpenApi {
+pub fn document(base_path: &str) -> serde_json::Value {
     let mut document = api::routes().into_openapi();
     document.servers = (!base_path.is_empty()).then(|| vec![Server::new(base_path)]);
     document.merge(<Shared as utoipa::OpenApi>::openapi());
@@ -42,16 +43,36 @@ pub fn document(base_path: &str) -> OpenApi {
         ("session", bearer("A customer's session token.")),
         ("cookie", SecurityScheme::ApiKey(ApiKey::Cookie(cookie))),
         ("token", bearer("An API token, from `keyledger token create`.")),
+        ("access", bearer("An access token, from `/oidc/token`.")),
+        (
+            "client",
+            SecurityScheme::Http(
+                HttpBuilder::new()
+                    .scheme(HttpAuthScheme::Basic)
+                    .description(Some("A client's id and secret."))
+                    .build(),
+            ),
+        ),
     ]);
 
-    for (_, _, operation) in operations(&mut document) {
+    for (_, path, operation) in operations(&mut document) {
         for (status, about) in PROBLEMS {
-            let content = ContentBuilder::new().schema(Some(Ref::from_schema_name("Problem"))).build();
-            let response =
-                ResponseBuilder::new().description(about).content("application/problem+json", content);
-            operation.responses.responses.insert(status.into(), response.into());
+            let (kind, schema, about) = match path {
+                _ if openid::is_public(path) => {
+                    ("application/json", Some("OAuthError"), "Refused or unavailable, in OAuth's words.")
+                }
+                _ if openid::serves(path) => ("text/html", None, "A page that names the cause."),
+                _ => ("application/problem+json", Some("Problem"), about),
+            };
+            let content = ContentBuilder::new().schema(schema.map(Ref::from_schema_name)).build();
+            operation.responses.responses.insert(
+                status.into(),
+                ResponseBuilder::new().description(about).content(kind, content).into(),
+            );
         }
     }
+    let mut document = serde_json::json!(document);
+    payloads::add_to(&mut document);
     document
 }
 

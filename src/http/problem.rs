@@ -30,6 +30,8 @@ pub struct Problem {
     pub(super) wording: Option<Wording>,
     #[serde(skip)]
     retry_after: Option<u64>,
+    #[serde(skip)]
+    oauth: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
@@ -108,12 +110,18 @@ impl Problem {
             message: None,
             wording: None,
             retry_after: None,
+            oauth: None,
         }
         .with_status(code.status())
     }
 
     fn with_status(self, status: StatusCode) -> Self {
         Self { title: status.canonical_reason().unwrap_or_default(), status: status.as_u16(), ..self }
+    }
+
+    pub(super) fn oauth_code(&self) -> &'static str {
+        let is_passing = matches!(self.code, Code::Unavailable | Code::RateLimited);
+        self.oauth.unwrap_or(if is_passing { "temporarily_unavailable" } else { "invalid_request" })
     }
 
     fn retry_after(self, seconds: u64) -> Self {
@@ -141,6 +149,9 @@ impl Problem {
             }
             Error::StaffRefused(_) | Error::Forbidden(_) | Error::BadTicket(_) => told(Code::Forbidden),
             // It begins with a field's name, which must keep its case.
+            Error::OAuth(code, _) => {
+                Self { oauth: Some(code), ..Self::new(Code::InvalidRequest, error.to_string()) }
+            }
             Error::Invalid(_) | Error::BadText(..) => Self::new(Code::InvalidRequest, error.to_string()),
             Error::InvalidCeremony(_) | Error::Conflict(Conflict::Spent) => told(Code::InvalidCeremony),
             Error::NotFound(_) => told(Code::NotFound),

@@ -9,6 +9,7 @@ use std::{
 
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter, clock::Clock};
 
+use super::openid;
 use crate::error::{Error, Result};
 
 /// Sources are hashed into this many allowances, which bounds the memory whatever their number.
@@ -16,11 +17,14 @@ const BUCKETS: u64 = 1 << 17;
 
 const RECOVERIES_A_MINUTE: u32 = 10;
 const CODE_CALLS_A_MINUTE: u32 = 30;
+/// An app makes these for all its customers, from one address.
+const OPENID_CALLS_A_MINUTE: u32 = 3000;
 const OTHER_CALLS_A_MINUTE: u32 = 300;
 
 pub struct Limits {
     recovery: DefaultKeyedRateLimiter<u32>,
     codes: DefaultKeyedRateLimiter<u32>,
+    openid: DefaultKeyedRateLimiter<u32>,
     other: DefaultKeyedRateLimiter<u32>,
     /// Random, so nobody can aim at another's bucket.
     hasher: RandomState,
@@ -33,6 +37,7 @@ impl Limits {
         Self {
             recovery: limit(RECOVERIES_A_MINUTE),
             codes: limit(CODE_CALLS_A_MINUTE),
+            openid: limit(OPENID_CALLS_A_MINUTE),
             other: limit(OTHER_CALLS_A_MINUTE),
             hasher: RandomState::new(),
         }
@@ -47,6 +52,7 @@ impl Limits {
             | "/v1/customers/{id}/approvals" => return Ok(()),
             "/v1/recovery" => &self.recovery,
             "/v1/backup-codes" | "/v1/backup-codes/confirm" => &self.codes,
+            openid::TOKEN | openid::USERINFO => &self.openid,
             _ => &self.other,
         };
         // One IPv6 subscriber has a whole /64 to pick from.

@@ -44,6 +44,11 @@ impl ReturnTo {
         Self(url.filter(|url| is_plain(url) && origins.lists(&url.origin().ascii_serialization())))
     }
 
+    /// Whether it leads to that address, with any query.
+    pub fn is_at(&self, address: &str) -> bool {
+        self.0.as_ref().is_some_and(|url| url.as_str().split('?').next() == Some(address))
+    }
+
     /// A path of ours, carrying this along.
     pub fn onto(&self, path: &str) -> String {
         let Some(url) = &self.0 else { return path.to_owned() };

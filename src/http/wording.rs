@@ -39,6 +39,7 @@ impl Wording {
             | Error::Failed(_) => "error-unavailable",
             Error::StaffRefused(_)
             | Error::Invalid(_)
+            | Error::OAuth(..)
             | Error::Forbidden(_)
             | Error::NotFound(_)
             | Error::TooLarge => return None,

@@ -23,13 +23,13 @@ impl Cipher {
     }
 
     /// A random nonce, and then the ciphertext. It opens only with the same `label`.
-    pub fn encrypt(&self, label: &str, secret: &[u8; 32]) -> Result<Vec<u8>> {
+    pub fn encrypt(&self, label: &str, secret: &[u8]) -> Result<Vec<u8>> {
         let nonce: [u8; 24] = rand::random();
         let encrypted = self.0.encrypt(&nonce.into(), Payload { msg: secret, aad: label.as_bytes() });
         Ok([&nonce[..], &encrypted.doing("encrypt a key")?].concat())
     }
 
-    pub fn decrypt(&self, label: &str, encrypted: &[u8]) -> Option<[u8; 32]> {
+    pub fn decrypt<T: TryFrom<Vec<u8>>>(&self, label: &str, encrypted: &[u8]) -> Option<T> {
         let (nonce, msg) = encrypted.split_first_chunk::<24>()?;
         self.0.decrypt(&(*nonce).into(), Payload { msg, aad: label.as_bytes() }).ok()?.try_into().ok()
     }

@@ -6,12 +6,15 @@
 //! | `secret`, `secret_source` | The server secret, and where it is read from |
 //! | `cipher` | Encrypting keys, and the session secret in a ceremony |
 //! | `token` | Bearer tokens, for sessions, the API and invitations |
-//! | `client_held` | State with a MAC that the client keeps for us: ceremonies and tickets |
-//! | `code_hasher`, `jwt` | Hashing backup codes, and signing JWTs |
+//! | `client_held` | State with a MAC that the client keeps for us: ceremonies, tickets, authorization codes and access tokens |
+//! | `code_hasher` | Hashing backup codes |
+//! | `jws`, `jwt`, `id_tokens` | Signing JSON Web Tokens: the host app's, and those of OpenID Connect |
 
 mod cipher;
 mod client_held;
 pub mod code_hasher;
+pub mod id_tokens;
+pub mod jws;
 pub mod jwt;
 mod secret;
 mod secret_source;

@@ -18,6 +18,7 @@ pub enum TokenKind {
     Api,
     Console,
     Invitation,
+    ClientSecret,
 }
 
 #[derive(Clone)]
@@ -33,7 +34,7 @@ pub struct Token {
 }
 
 impl TokenKind {
-    const ALL: [Self; 4] = [Self::Session, Self::Api, Self::Console, Self::Invitation];
+    const ALL: [Self; 5] = [Self::Session, Self::Api, Self::Console, Self::Invitation, Self::ClientSecret];
 
     /// Lets people and secret scanners tell what they have found.
     fn prefix(self) -> &'static str {
@@ -42,6 +43,7 @@ impl TokenKind {
             Self::Api => "klt_",
             Self::Console => "klc_",
             Self::Invitation => "kli_",
+            Self::ClientSecret => "klo_",
         }
     }
 

@@ -14,11 +14,12 @@ use crate::error::{Error, Result};
 #[serde(rename_all = "camelCase")]
 pub struct Answer {
     id: Option<String>,
+    /// Either this or `id` is needed.
     raw_id: Option<String>,
     #[schema(inline)]
     response: Response,
     #[serde(default)]
-    #[schema(value_type = Option<Object>)]
+    #[schema(value_type = Option<ExtensionResults>)]
     client_extension_results: Value,
 }
 
@@ -34,6 +35,22 @@ struct Response {
     /// For a sign-in.
     signature: Option<String>,
     user_handle: Option<String>,
+}
+
+/// Whatever it really holds is taken.
+#[derive(ToSchema)]
+#[schema(rename_all = "camelCase")]
+#[expect(dead_code, reason = "it only describes")]
+struct ExtensionResults {
+    #[schema(inline)]
+    cred_props: Option<CredentialProperties>,
+}
+
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "it only describes")]
+struct CredentialProperties {
+    /// A passkey that is not discoverable is refused.
+    rk: Option<bool>,
 }
 
 impl Answer {

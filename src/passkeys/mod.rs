@@ -21,7 +21,7 @@ use webauthn_rs_core::WebauthnCore;
 pub use answer::Answer;
 pub use assertion::SignIn;
 pub use ceremony::{Ceremony, Subject};
-pub use options::Options;
+pub use options::{EnrollmentOptions, SigningOptions};
 pub use origins::{Origin, Origins};
 
 pub struct RelyingParty {

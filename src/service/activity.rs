@@ -17,9 +17,12 @@ use crate::{
 const AT_ONCE: u64 = 2000;
 const WRITE: &str = "write the activity";
 
-/// Less the one type that is always routine.
+/// Less those that are always routine.
 pub fn types() -> impl Iterator<Item = &'static str> {
-    Fact::NAMES.iter().copied().filter(|name| *name != "customer.approval.requested")
+    Fact::NAMES
+        .iter()
+        .copied()
+        .filter(|name| !["customer.approval.requested", "customer.app.signed_in"].contains(name))
 }
 
 /// From what was typed. Whatever is blank sets no limit.

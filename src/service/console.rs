@@ -13,7 +13,7 @@ use super::{Answered, Reader, Service, counted};
 use crate::{
     error::{Error, Result},
     keys::token::{Token, TokenKind},
-    passkeys::{Ceremony, Options, SignIn, Subject},
+    passkeys::{Ceremony, EnrollmentOptions, SignIn, SigningOptions, Subject},
     store::{Change, Stream},
 };
 
@@ -24,7 +24,7 @@ pub struct Member {
 }
 
 impl Service {
-    pub async fn staff_enrollment_options(&self, invitation: &str) -> Result<Options> {
+    pub async fn staff_enrollment_options(&self, invitation: &str) -> Result<EnrollmentOptions> {
         let (token, now) = (
             Token::parse(TokenKind::Invitation, invitation).ok_or(Refusal::InvitationSpent)?,
             self.store.now(),
@@ -47,7 +47,7 @@ impl Service {
         self.open_console(&self.store.load(id).await?, Action::Enroll(new.report), change).await
     }
 
-    pub fn staff_signin_options(&self) -> Result<Options> {
+    pub fn staff_signin_options(&self) -> Result<SigningOptions> {
         self.party.request_options(
             &self.store.keys,
             &Ceremony::begin(Subject::StaffSignIn, self.store.now()),

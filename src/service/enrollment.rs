@@ -11,12 +11,16 @@ use uuid::Uuid;
 use super::{Answered, Caller, Opened, Service, counted};
 use crate::{
     error::Result,
-    passkeys::{Answer, Ceremony, Options, Subject},
+    passkeys::{Answer, Ceremony, EnrollmentOptions, Subject},
     store::{Change, Stream},
 };
 
 impl Service {
-    pub async fn signup_options(&self, handle: Option<Handle>, ticket: Option<&str>) -> Result<Options> {
+    pub async fn signup_options(
+        &self,
+        handle: Option<Handle>,
+        ticket: Option<&str>,
+    ) -> Result<EnrollmentOptions> {
         let (handle, ticket) = self.chosen_handle(handle, ticket, None).await?;
         self.require_free(&handle, None).await?;
         let (id, shown) = (Uuid::new_v4(), handle.as_str().to_owned());
@@ -31,7 +35,12 @@ impl Service {
             let Subject::Signup { customer, handle, ticket } = &ceremony.subject else {
                 return Err(Ceremony::MISMATCH);
             };
-            let (first, mut change) = self.enrolled(&ceremony, &answered.credential, name, source)?;
+            let (first, mut change) = self.enrolled(
+                &ceremony,
+                &answered.credential,
+                name,
+                Context { vouched: ticket.is_some(), ..source },
+            )?;
             change.spends.extend(ticket);
             change.details.handle = Some(handle.clone());
             self.open(&Stream::empty(customer.0), Actor::Visitor, Action::Register(first), change).await
@@ -39,7 +48,7 @@ impl Service {
         counted("signup", attempt.await)
     }
 
-    pub fn passkey_options(&self, caller: &Caller) -> Result<Options> {
+    pub fn passkey_options(&self, caller: &Caller) -> Result<EnrollmentOptions> {
         let peers = caller.stream.record.customer.begin_enrollment(caller.session, caller.at)?;
         caller.signing_secret()?;
         let ceremony = Ceremony::begin(Subject::Enroll(caller.id(), caller.session.id), caller.at);

@@ -52,6 +52,7 @@ impl Service {
         source: Context,
     ) -> Result<Account> {
         let (handle, ticket) = self.chosen_handle(handle, ticket, Some(caller.id())).await?;
+        let source = Context { vouched: ticket.is_some(), ..source };
         let mut change = Change { spends: ticket.into_iter().collect(), ..Change::from(source) };
         change.details.handle = Some(handle);
         match self.act(caller, Action::ChangeHandle, change).await {

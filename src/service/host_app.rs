@@ -82,6 +82,6 @@ impl Service {
 
     pub fn jwt(&self, caller: &Caller) -> Result<String> {
         caller.scope.require_full()?;
-        Ok(self.jwts.issue(caller.id(), caller.session, caller.at))
+        self.jwts.issue(caller.id(), caller.session, caller.at)
     }
 }

@@ -9,6 +9,7 @@
 //! | `approvals/` | The host app asks, and a customer approves one action with a passkey |
 //! | `refusals` | Recording refused passkeys and codes |
 //! | `host_app` | What the host app does: signup tickets, JWTs, ending sessions |
+//! | `openid/` | Signing in to apps by OpenID Connect |
 //! | `readers`, `console` | What API tokens and staff read, and how staff sign in |
 //! | `views` | All that the console shows of one account |
 //! | `search`, `overview`, `activity` | Reading across accounts |
@@ -26,6 +27,7 @@ mod handles;
 mod history;
 mod host_app;
 mod log;
+pub mod openid;
 pub mod operator;
 mod overview;
 mod readers;
@@ -54,11 +56,11 @@ pub use self::{
     sessions::{Caller, Opened, SessionSummary},
     views::{AuditView, SupportView},
 };
-use self::{log::LONG_READS, refusals::Refusals};
+use self::{log::LONG_READS, openid::IdTokenKeys, refusals::Refusals};
 pub use crate::store::{Tags, TimelineFilter};
 use crate::{
     error::{Error, Result},
-    keys::{code_hasher::CodeHasher, jwt::Jwts},
+    keys::{Nonce, code_hasher::CodeHasher, jwt::Jwts},
     passkeys::{Answer, Ceremony, Origins, RelyingParty},
     settings::{Settings, Signup},
     store::{Change, Store, Stream},
@@ -73,6 +75,7 @@ pub struct Service {
     pub tickets_required: bool,
     store: Arc<Store>,
     hasher: CodeHasher,
+    id_token_keys: IdTokenKeys,
     refusals: Refusals,
     long_reads: Semaphore,
 }
@@ -99,6 +102,7 @@ impl Service {
             recovery_hold: settings.recovery_hold,
             jwts: Jwts::new(&store.keys, &origins.home, settings.jwt_audience.as_deref())?,
             tickets_required: settings.signup == Signup::Ticket,
+            id_token_keys: IdTokenKeys::new(&store.keys)?,
             store,
             hasher: CodeHasher::for_this_machine(),
             refusals,
@@ -128,8 +132,13 @@ impl Change {
     }
 
     fn answering(ceremony: &Ceremony, source: Context) -> Self {
-        let source = Context { ceremony: Some(base64url(&ceremony.nonce.bytes[..12])), ..source };
-        Self { spends: vec![ceremony.nonce], ceremony_began: Some(ceremony.started_at), ..Self::from(source) }
+        Self::spending(ceremony.nonce, ceremony.started_at, source)
+    }
+
+    /// The event names the nonce too, so the log itself shows it to be used.
+    fn spending(nonce: Nonce, issued_at: Timestamp, source: Context) -> Self {
+        let source = Context { ceremony: Some(base64url(&nonce.bytes[..12])), ..source };
+        Self { spends: vec![nonce], ceremony_began: Some(issued_at), ..Self::from(source) }
     }
 
     /// The node that began the ceremony may have a faster clock.

@@ -72,7 +72,7 @@ impl Service {
         limit: u64,
     ) -> Result<(Page<Act>, Vec<(RecordedRead, StaffRecord)>)> {
         let before = cursor(after)?.unwrap_or(Spot::LAST);
-        self.read_across(reader, Power::Activity).await?;
+        self.read_across(reader, Power::Operators).await?;
         let mut acts = vec![];
         for (record, by) in self.attribute(self.store.acts(before, limit + 1).await?).await? {
             // `token create` and the like. Other commands of one word are about a customer.

@@ -39,7 +39,11 @@ impl Service {
                 Page::of(rows, limit, |row| row.id.clone())
             }
         };
-        self.read_across(reader, Power::Account).await.map(|()| page)
+        // An app may look a handle up on each request, and its reads must not depend on a write.
+        if tags != Tags::default() || reader.require(Power::Overview).is_ok() {
+            self.read_across(reader, Power::Account).await?;
+        }
+        Ok(page)
     }
 
     /// The first page of a search, and beside it those whose id begins so, or who have or had a handle with that
@@ -56,7 +60,7 @@ impl Service {
                 others = self.store.with_id_like(&prefix, limit + 1).await?;
             }
             others.extend(self.store.namesakes(&said, limit).await?);
-            if let Some(term) = Term::spoken(&said) {
+            for term in Term::spoken(&said) {
                 others.extend(self.store.with_term_like(&term, limit * 3).await?);
             }
         }

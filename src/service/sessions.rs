@@ -54,6 +54,8 @@ pub struct SessionSummary {
     pub last_seen_at: Timestamp,
     pub address: Option<String>,
     pub user_agent: Option<String>,
+    /// The names of the OpenID Connect clients that it has signed in to.
+    pub apps: Vec<String>,
 }
 
 impl Caller {
@@ -134,7 +136,7 @@ impl Service {
         Ok(callers)
     }
 
-    fn live_scope(
+    pub(super) fn live_scope(
         &self,
         stream: &Stream<CustomerRecord>,
         stored: StoredSession,
@@ -190,6 +192,7 @@ impl Service {
 
     pub async fn sessions(&self, caller: &Caller) -> Result<Vec<SessionSummary>> {
         caller.scope.require_management()?;
+        let apps = self.app_names(caller).await?;
         let summary = |(stored, source): (StoredSession, Option<Context>)| {
             let Session { id, opened_at, passkey } = stored.session;
             let (address, user_agent) = source.map(|source| (source.address, source.user_agent)).unzip();
@@ -202,6 +205,11 @@ impl Service {
                 last_seen_at: stored.last_seen_at,
                 address,
                 user_agent: user_agent.flatten(),
+                apps: apps
+                    .iter()
+                    .filter(|(session, _)| *session == id)
+                    .map(|(_, name)| name.clone())
+                    .collect(),
             })
         };
         Ok(self.store.sessions(caller.stream.id).await?.into_iter().filter_map(summary).collect())

@@ -11,17 +11,17 @@ use super::{Answered, Caller, Opened, Service, counted};
 use crate::{
     error::{Error, Result},
     keys::token::Token,
-    passkeys::{Ceremony, Options, SignIn, Subject},
+    passkeys::{Ceremony, SignIn, SigningOptions, Subject},
     store::{Change, Grant, Stream},
 };
 
 impl Service {
-    pub fn signin_options(&self) -> Result<Options> {
+    pub fn signin_options(&self) -> Result<SigningOptions> {
         let ceremony = Ceremony::begin(Subject::SignIn, self.store.now()).with_session(&self.store.keys)?;
         self.party.request_options(&self.store.keys, &ceremony, &[])
     }
 
-    pub fn step_up_options(&self, caller: &Caller) -> Result<Options> {
+    pub fn step_up_options(&self, caller: &Caller) -> Result<SigningOptions> {
         let allowed = caller.stream.record.customer.step_up_passkeys(caller.session)?;
         let ceremony = Ceremony::begin(Subject::StepUp(caller.id(), caller.session.id), caller.at)
             .with_session(&self.store.keys)?;

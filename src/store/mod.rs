@@ -8,12 +8,14 @@
 //! | `write/` | From a command to one durable commit |
 //! | `read/` | Streams, and rows of the projections |
 //! | `sessions`, `projections` | Session rows; the rows of the timeline, the claims, the directory and the counts |
+//! | `apps` | Which sessions signed in to which OpenID Connect clients, and the logouts that those are owed |
 //! | `log/` | The Merkle tree, the sequencer and the feed |
 //! | `walk/` | Going through the whole log, for `verify`, `rebuild` and `export` |
 //! | `setup/`, `upkeep/` | Opening a ledger; rotating, copying and moving one |
 //! | `watcher_file` | The watcher's own small database |
 //! | `batching` | Sharing one trip to the database among the requests that arrive together |
 
+mod apps;
 mod batching;
 mod db;
 mod log;
@@ -30,12 +32,8 @@ mod write;
 
 use jiff::Timestamp;
 
-use self::{
-    db::Db,
-    read::lookups::LookUps,
-    write::{command::StreamLocks, group_commit::GroupCommit},
-};
 pub use self::{
+    apps::Logout,
     db::Location,
     log::{feed::Cursor, webhook_lease::Lease},
     read::{
@@ -52,6 +50,11 @@ pub use self::{
         commit::{Change, Committed},
         evidence::SessionSecret,
     },
+};
+use self::{
+    db::Db,
+    read::lookups::LookUps,
+    write::{command::StreamLocks, group_commit::GroupCommit},
 };
 use crate::{clock::Clock, keys::KeyRing};
 

@@ -47,7 +47,7 @@ impl Grant {
 }
 
 impl StoredSession {
-    fn from_row(
+    pub(super) fn from_row(
         (id, opened_at, passkey, expires_at, last_seen_at): (i64, i64, Option<String>, i64, i64),
     ) -> Self {
         let passkey = passkey.map(|id| id.parse().unwrap_or_default());
@@ -126,10 +126,14 @@ impl Store {
         Ok(rows.into_iter().map(session).collect())
     }
 
-    /// Deletes up to `limit` each of the sessions and nonces that expired before then, and gives the larger count.
+    /// Deletes up to `limit` each of the sessions, nonces and apps' sessions that expired before then, and gives the largest count.
     pub async fn delete_expired(&self, before: Timestamp, limit: u64) -> Result<u64> {
         let mut most = 0;
-        for (table, key) in [("sessions", "stream_id, session_id"), ("spent", "expires_at, nonce")] {
+        for (table, key) in [
+            ("sessions", "stream_id, session_id"),
+            ("spent", "expires_at, nonce"),
+            ("app_sessions", "stream_id, client_id, sid"),
+        ] {
             let sql = format!(
                 "DELETE FROM {table} WHERE ({key}) IN (SELECT {key} FROM {table} WHERE expires_at < $1 LIMIT $2)"
             );

@@ -18,6 +18,8 @@ pub(super) const LOG_NAME: &str = "log_name";
 pub(super) const INSTANCE: &str = "instance";
 /// There once `terms` and `counts` have been filled.
 pub(super) const COUNTED: &str = "counted";
+/// `yes` in a backup or a plain copy, until it is served.
+pub(super) const SPARE: &str = "spare";
 pub(super) const RP_ID: &str = "rp_id";
 /// These two tell someone where to go, so each has a MAC in a row beside it.
 pub(super) const HOME: &str = "home_origin";
@@ -54,6 +56,22 @@ impl Store {
         Ok(found.filter(is_ours).map(|(value, _)| value))
     }
 
+    /// Nodes that race to make it all get the winner's.
+    pub async fn setting_or(&self, name: &str, make: impl Future<Output = Result<String>>) -> Result<String> {
+        if let Some(value) = self.db.setting(name).await? {
+            return Ok(value);
+        }
+        self.db
+            .execute("INSERT INTO settings VALUES ($1, $2) ON CONFLICT DO NOTHING", &row![name, make.await?])
+            .await?;
+        Ok(self.db.setting(name).await?.unwrap_or_default())
+    }
+
+    /// An event in a spare would fork the log, under the real key.
+    pub async fn is_spare(&self) -> Result<bool> {
+        Ok(self.db.setting(SPARE).await?.as_deref() == Some("yes"))
+    }
+
     /// Where the pages were last served.
     pub async fn home(&self) -> Result<Option<String>> {
         self.signed_setting(HOME).await
@@ -73,6 +91,9 @@ impl Store {
             )));
         }
         let mut write = Write::default();
+        if self.is_spare().await? {
+            write.add(tables::PUT_SETTING, row![SPARE, "no"]);
+        }
         if self.home().await?.as_deref() != Some(home) {
             put_signed(&mut write, &self.keys, HOME, home);
         }

@@ -17,6 +17,8 @@ const SEQUENCE: (&str, Type) = ("sequence", Int);
 const KIND: (&str, Type) = ("aggregate_type", Text);
 const MAC: (&str, Type) = ("mac", Text);
 const AT: (&str, Type) = ("at", Int);
+const CLIENT: (&str, Type) = ("client_id", Text);
+const SID: (&str, Type) = ("sid", Int);
 const CLAIM: Columns = &[("claim", Bytes), STREAM];
 
 pub const APPEND_EVENT: Op = op(
@@ -69,6 +71,14 @@ pub const OPEN_SESSION: Op = op(
     ],
 );
 pub const END_SESSION: Op = op(Delete, "sessions", &[STREAM, ("session_id", Int)]);
+pub const PUT_APP_SESSION: Op = op(
+    Upsert(3),
+    "app_sessions",
+    &[STREAM, CLIENT, SID, ("session_id", Int), ("passkey_id", Text), ("expires_at", Int)],
+);
+pub const END_APP_SESSION: Op = op(Delete, "app_sessions", &[STREAM, CLIENT, SID]);
+pub const PUT_LOGOUT: Op =
+    op(Upsert(3), "logouts", &[STREAM, CLIENT, SID, ("ended_at", Int), ("due_at", Int)]);
 pub const SPEND: Op = op(Insert, "spent", &[("expires_at", Int), ("nonce", Bytes)]);
 
 pub const PUT_SNAPSHOT: Op = op(Lock(1), "snapshots", &[STREAM, SEQUENCE, ("state", Text), MAC]);
@@ -93,7 +103,13 @@ pub const ADD_TO_COUNT: Op =
 
 /// The schema version that brought `terms` and `counts`. A command also opens a ledger that is not yet upgraded.
 pub const TERMS_SINCE: i64 = 3;
-pub const COPIED_WITH_TERMS: [(Op, usize); 2] = [(PUT_TERM, 2), (ADD_TO_COUNT, 3)];
+/// The tables that came later, each with its schema version.
+pub const COPIED_SINCE: [(i64, (Op, usize)); 4] = [
+    (TERMS_SINCE, (PUT_TERM, 2)),
+    (TERMS_SINCE, (ADD_TO_COUNT, 3)),
+    (4, (PUT_APP_SESSION, 3)),
+    (4, (PUT_LOGOUT, 3)),
+];
 
 /// Every earlier table but the fence and the settings, with the number of columns in its key.
 pub const COPIED: [(Op, usize); 15] = [

@@ -17,7 +17,8 @@ export function request(port, route, { token, body, headers } = {}) {
         resolve({ status: response.statusCode, headers: response.headers, text, body: isJson ? JSON.parse(text) : undefined });
       });
     });
-    outgoing.on("timeout", () => outgoing.destroy(new Error(`${route} timed out`))).on("error", reject).end(JSON.stringify(body));
+    outgoing.on("timeout", () => outgoing.destroy(new Error(`${route} timed out`))).on("error", reject);
+    outgoing.end(body instanceof URLSearchParams ? body.toString() : JSON.stringify(body));
   });
 }
 
@@ -28,12 +29,12 @@ export function is(status, reply) {
 
 export class Client {
   /** `port` gives the port for each request in turn. */
-  constructor(origin, port) {
-    Object.assign(this, { origin, port });
+  constructor(origin, port, basePath = "") {
+    Object.assign(this, { origin, port, basePath });
   }
 
   call(route, token, body) {
-    return request(this.port(), route, { token, body });
+    return request(this.port(), route.replace(" ", ` ${this.basePath}`), { token, body });
   }
 
   passkey() {

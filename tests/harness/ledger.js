@@ -31,7 +31,7 @@ export class Ledger {
     const ports = Array.isArray(nodes) ? nodes : await Promise.all(Array.from({ length: nodes }, freePort));
     ledger.origin = (ledger.settings.ORIGIN ??= `http://localhost:${ports[0]}`).split(",")[0];
     let turn = 0;
-    ledger.client = new Client(ledger.origin, () => ports[turn++ % ports.length]);
+    ledger.client = new Client(ledger.origin, () => ports[turn++ % ports.length], ledger.settings.BASE_PATH);
     ledger.nodes = ports.map((port) => new Node(ledger, port, binary));
     await Promise.all(ledger.nodes.map((node) => node.start()));
     return ledger;
@@ -47,6 +47,10 @@ export class Ledger {
 
   token(role) {
     return this.cli("token", "create", "--role", role, "--name", `${role} token`);
+  }
+
+  async createClient(name, ...flags) {
+    return JSON.parse(await this.cli("client", "create", "--name", name, ...flags));
   }
 
   stop() {

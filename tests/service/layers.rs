@@ -92,6 +92,7 @@ fn so_do_those_within_the_store() {
         "walk",
         "write",
         "log",
+        "apps",
         "sessions",
         "read",
         "projections",

@@ -40,6 +40,7 @@ mod hold;
 mod host_app;
 mod intruder;
 mod layers;
+mod openid;
 mod operator_mistakes;
 mod operators;
 mod pages;

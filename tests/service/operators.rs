@@ -94,3 +94,22 @@ async fn a_backup_and_a_move_carry_their_own_record() {
     app.db = postgres;
     assert_eq!(app.acts(), ["cron: backup -", "dba: move -"]);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn reading_a_backup_forks_no_log() {
+    let mut app = App::start(Backend::Sqlite).await;
+    app.active("ada").await;
+    app.shut_down().await;
+    app.cli(&["backup", "--out=kept.db"]).ok();
+    let live = app.cli(&["checkpoint"]).ok();
+    std::fs::rename(app.path("kept.db"), app.path("data/keyledger.db")).unwrap();
+    for command in [&["replay", "ada"][..], &["activity"], &["export", "--out=-"]] {
+        let ran = app.cli(command);
+        assert!(ran.code == 0 && ran.err.contains("unrecorded: this is a backup"), "{ran:?}");
+    }
+    assert_eq!(app.cli(&["checkpoint"]).ok(), live);
+
+    app.serve(&[]).await;
+    app.cli(&["replay", "ada", "--operator=ops"]).ok();
+    assert!(app.acts().last().unwrap().starts_with("ops: replay"));
+}

@@ -159,6 +159,8 @@ async fn a_copy_into_postgres_has_every_row() {
         futures_util::future::join_all(tables.into_iter().map(async |table| (db.count(&table).await, table)))
             .await
     };
+    assert!(grown.cli(&["replay", &ada.id]).err.contains("unrecorded"));
+    grown.db.run("DELETE FROM settings WHERE name = 'spare'").await;
     assert_eq!(census(&grown.db).await, census(&app.db).await);
 
     grown.serve(&[]).await;

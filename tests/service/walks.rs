@@ -59,8 +59,9 @@ async fn both_give_the_same_wherever_a_page_ends() {
 
     app.shut_down().await;
     for cli in walks {
+        let streams = app.db.count("events WHERE sequence = 1").await;
         app.db.run("DELETE FROM timeline WHERE sequence IN (1, 1000); DELETE FROM snapshots").await;
-        assert!(cli(&app, &["rebuild"]).ok().contains("needed it: 5"));
+        assert!(cli(&app, &["rebuild"]).ok().contains(&format!("needed it: {streams}")));
         cli(&app, &["verify"]).ok();
     }
 }

@@ -149,6 +149,7 @@ fn claimed_action(event: &Event) -> Option<Action> {
         Fact::PasskeyRefused { passkey, cause } => Action::RecordPasskeyRefusal { passkey, cause },
         Fact::SignedIn { passkey, report, .. } => Action::SignIn { passkey, report },
         Fact::SessionEnded { session } => Action::EndSession(session),
+        Fact::SignedInToApp { client, sid } => Action::SignInToApp { client, sid },
         Fact::HandleChanged => Action::ChangeHandle,
         Fact::SessionsEnded => Action::EndAllSessions,
         Fact::CodesIssued { .. } | Fact::CodesRegenerated { .. } => Action::IssueCodes,

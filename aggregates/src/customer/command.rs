@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{ApprovalRequest, CloseReason, CodeFault, Session};
-use crate::{ApprovalId, AuthenticatorReport, PasskeyFault, PasskeyId, SessionId, StaffId};
+use crate::{ApprovalId, AuthenticatorReport, ClientId, PasskeyFault, PasskeyId, SessionId, StaffId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Command {
@@ -54,6 +54,10 @@ pub enum Action {
     },
     /// The new handle is a detail.
     ChangeHandle,
+    SignInToApp {
+        client: ClientId,
+        sid: SessionId,
+    },
     IssueCodes,
     /// `code` is `None` when what was typed matched nothing.
     ConfirmCodes {

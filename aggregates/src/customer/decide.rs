@@ -63,6 +63,9 @@ impl Customer {
                 self.grant_approval(by, at, approval, (passkey, report))
             }
             (Session(by), &Action::DeclineApproval(approval)) => self.decline_approval(by, at, approval),
+            (Session(by), &Action::SignInToApp { client, sid }) => {
+                self.scope(by)?.require_full().map(|()| vec![Fact::SignedInToApp { client, sid }])
+            }
             (Session(by), &Action::EndSession(session)) => self.end_session(by, at, session),
             (Session(by), Action::Close(CloseReason::CustomerRequest)) => self.close_own(by, at),
 

@@ -5,7 +5,9 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{Actor, CodeRef};
-use crate::{ApprovalId, AuthenticatorReport, Digest, PasskeyFault, PasskeyId, SessionId, facts::facts};
+use crate::{
+    ApprovalId, AuthenticatorReport, ClientId, Digest, PasskeyFault, PasskeyId, SessionId, facts::facts,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Event {
@@ -43,6 +45,8 @@ facts! {
         flags_changed: bool,
     },
     "customer.session.ended" => SessionEnded { session: SessionId },
+    /// `sid` is the session that the app knows: the actor's, or one that it replaced by a step-up.
+    "customer.app.signed_in" => SignedInToApp { client: ClientId, sid: SessionId },
     /// Spares the sessions of a recovery.
     "customer.sessions.ended" => SessionsEnded,
 

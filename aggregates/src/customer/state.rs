@@ -202,6 +202,7 @@ impl Customer {
             Fact::ApprovalDeclined { approval } => self.approvals.retain(|request| request.id != approval),
             Fact::Registered { .. }
             | Fact::HandleChanged
+            | Fact::SignedInToApp { .. }
             | Fact::PasskeyRenamed { .. }
             | Fact::SessionEnded { .. }
             | Fact::PasskeyRefused { .. }

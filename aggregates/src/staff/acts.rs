@@ -21,6 +21,9 @@ pub enum Act {
     TokenRevoke,
     StaffInvite,
     StaffRevoke,
+    ClientCreate,
+    ClientReplaceSecret,
+    ClientRevoke,
 }
 
 impl Act {
@@ -41,6 +44,9 @@ impl Act {
             Self::TokenRevoke => "token revoke",
             Self::StaffInvite => "staff invite",
             Self::StaffRevoke => "staff revoke",
+            Self::ClientCreate => "client create",
+            Self::ClientReplaceSecret => "client replace-secret",
+            Self::ClientRevoke => "client revoke",
         }
     }
 }

@@ -1,5 +1,5 @@
 //! Those who read customers' histories: members of staff, and API tokens. Each has a stream that
-//! records what it read. Each act of an operator has a stream too. None has any power to let a customer in.
+//! records what it read. Each OpenID Connect client and each act of an operator has a stream too. None has any power to let a customer in.
 
 mod acts;
 mod roles;
@@ -33,6 +33,9 @@ pub struct Staff {
     /// The stream is the ledger's own, and belongs to no member.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_ledger: bool,
+    /// For a client's stream, which has no member: whether the client still works.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    client: Option<bool>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,6 +56,8 @@ pub enum Action {
     Revoke,
     RequireSignatures { rp_id: String },
     ReadAcross(Power),
+    CreateClient,
+    ReplaceSecret { grace: SignedDuration },
     Operate { act: Act, subject: Option<Uuid> },
 }
 
@@ -73,6 +78,9 @@ facts! {
     "staff.history.read" => Read { customer: CustomerId, what: Power },
     /// One query across accounts.
     "staff.accounts.read" => ReadAcross { what: Power },
+    "staff.client.created" => ClientCreated,
+    /// The secret before this one works until then.
+    "staff.client.secret_replaced" => SecretReplaced { old_until: Timestamp },
     "staff.revoked" => Revoked,
     /// `subject` is the customer, token or member of staff that the command named.
     "staff.operator.acted" => Operated { act: Act, subject: Option<Uuid> },
@@ -108,6 +116,10 @@ impl Staff {
         }
     }
 
+    pub fn is_live_client(&self) -> bool {
+        self.client == Some(true)
+    }
+
     pub fn last_event_at(&self) -> Timestamp {
         self.last_event_at
     }
@@ -127,6 +139,12 @@ impl Staff {
         let at = command.at.max(self.last_event_at);
         let fact = match (&command.action, self.member.map(|(_, standing)| standing)) {
             _ if self.is_ledger => return Err(Refusal::Exists),
+            (Action::Revoke, _) if self.is_live_client() => Fact::Revoked,
+            (&Action::ReplaceSecret { grace }, _) if self.is_live_client() => {
+                Fact::SecretReplaced { old_until: at.checked_add(grace).unwrap_or(at) }
+            }
+            _ if self.client.is_some() => return Err(Refusal::Unknown),
+            (Action::CreateClient, None) => Fact::ClientCreated,
             (
                 Action::CreateToken(_)
                 | Action::Invite(_)
@@ -168,6 +186,10 @@ impl Staff {
             Fact::SignedOut { session } => Action::SignOut(session),
             Fact::Read { customer, what } => Action::Read { customer, what },
             Fact::ReadAcross { what } => Action::ReadAcross(what),
+            Fact::ClientCreated => Action::CreateClient,
+            Fact::SecretReplaced { old_until } => {
+                Action::ReplaceSecret { grace: old_until.duration_since(event.at) }
+            }
             Fact::Revoked => Action::Revoke,
             Fact::Operated { act, subject } => Action::Operate { act, subject },
             Fact::SignaturesRequired { ref rp_id } => Action::RequireSignatures { rp_id: rp_id.clone() },
@@ -191,6 +213,11 @@ impl Aggregate for Staff {
     fn apply(&mut self, Event { at, fact }: Event) {
         self.last_event_at = at;
         self.is_ledger |= matches!(fact, Fact::SignaturesRequired { .. } | Fact::Operated { .. });
+        self.client = match fact {
+            Fact::ClientCreated => Some(true),
+            Fact::Revoked => self.client.and(Some(false)),
+            _ => self.client,
+        };
         let becomes = |standing| self.member.map(|(role, _)| (role, standing));
         self.member = match fact {
             Fact::TokenCreated { role } => Some((role, Standing::Token)),

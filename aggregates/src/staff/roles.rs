@@ -28,8 +28,10 @@ pub enum Power {
     Approval,
     /// The numbers of accounts, by status and by warning.
     Overview,
-    /// What all customers, staff and operators did.
+    /// What all customers did.
     Activity,
+    /// What operators did, and who has asked across accounts.
+    Operators,
     /// The IP addresses and browsers in a timeline.
     Addresses,
 }
@@ -48,6 +50,7 @@ impl Power {
             Self::Approval => "approval",
             Self::Overview => "overview",
             Self::Activity => "activity",
+            Self::Operators => "operators",
             Self::Addresses => "addresses",
         }
     }
@@ -66,7 +69,9 @@ impl Role {
         match power {
             Power::Account => true,
             Power::Timeline | Power::Overview => self != Self::App,
-            Power::Replay | Power::Export | Power::Activity | Power::Addresses => self == Self::Compliance,
+            Power::Replay | Power::Export | Power::Activity | Power::Operators | Power::Addresses => {
+                self == Self::Compliance
+            }
             Power::Feed | Power::Approval => self != Self::Support,
             Power::EndSessions | Power::SignupTickets | Power::RequestApprovals => self == Self::App,
         }

@@ -48,3 +48,17 @@ fn a_token_never_becomes_a_console_passkey() {
     assert_eq!(run(&mut token, 1, Action::Enroll(report)), Err(Refusal::InvitationSpent));
     assert_eq!(run(&mut token, 1, Action::SignIn(report)), Err(Refusal::Unknown));
 }
+
+#[test]
+fn a_client_has_no_role_and_is_revoked_for_good() {
+    let (mut client, replace) =
+        (given(Action::CreateClient), Action::ReplaceSecret { grace: SignedDuration::ZERO });
+    assert_eq!(run(&mut client, 1, Action::CreateToken(Role::Compliance)), Err(Refusal::Unknown));
+    assert_eq!(run(&mut client, 1, replace.clone()), Ok(()));
+    assert_eq!((client.role(), client.is_live_client()), (Err(Refusal::Unknown), true));
+    assert_eq!(run(&mut client, 1, Action::Revoke), Ok(()));
+    for action in [replace, Action::CreateClient] {
+        assert_eq!(run(&mut client, 1, action.clone()), Err(Refusal::Unknown));
+        assert_eq!(run(&mut given(Action::CreateToken(Role::App)), 1, action), Err(Refusal::Unknown));
+    }
+}

@@ -18,7 +18,7 @@ use crate::{
         client_address::Client,
         extract::{self, Body, Id, Params},
     },
-    passkeys::{Answer, Options},
+    passkeys::{Answer, EnrollmentOptions},
     service::{Answered, Caller, cursor},
     typed::TypedCode,
 };
@@ -92,12 +92,12 @@ async fn own_timeline(
 
 /// Begin adding a passkey
 #[utoipa::path(post, path = "/v1/passkeys/options", tag = "Passkeys", security(("session" = []), ("cookie" = [])),
-    responses((status = 200, description = "Options for a new passkey", body = Options)))]
+    responses((status = 200, description = "Options for a new passkey", body = EnrollmentOptions)))]
 async fn passkey_options(
     State(app): State<App>,
     caller: Caller,
     _: Body<IgnoredAny>,
-) -> Result<Json<Options>> {
+) -> Result<Json<EnrollmentOptions>> {
     app.service.passkey_options(&caller).map(Json)
 }
 

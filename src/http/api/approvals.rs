@@ -22,7 +22,7 @@ use crate::{
         extract::{Body, Id, Ids},
         return_to::ReturnTo,
     },
-    passkeys::{Answer, Options},
+    passkeys::{Answer, SigningOptions},
     service::{self, Answered, Asked, Reader},
 };
 
@@ -144,7 +144,7 @@ async fn approval(
 #[derive(Serialize, ToSchema)]
 struct ApprovalOptions {
     #[serde(flatten)]
-    options: Options,
+    options: SigningOptions,
     /// What to show before the prompt.
     approval: Approval,
 }

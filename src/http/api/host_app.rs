@@ -19,7 +19,7 @@ use crate::{
         extract::{self, Body, Id},
         openapi,
     },
-    keys::jwt::Jwk,
+    keys::jws::Jwk,
     service::{Caller, Reader},
 };
 
@@ -48,15 +48,15 @@ async fn session_token(State(app): State<App>, caller: Caller) -> Result<Json<Jw
 }
 
 #[derive(Serialize, ToSchema)]
-struct Jwks {
-    keys: Vec<Jwk>,
+pub struct Jwks {
+    pub keys: Vec<Jwk>,
 }
 
 /// The keys that verify JWTs
 #[utoipa::path(get, path = "/.well-known/jwks.json", tag = "Discovery",
     responses((status = 200, description = "A JSON Web Key Set", body = Jwks)))]
 async fn jwks(State(app): State<App>) -> impl IntoResponse {
-    ([(header::CACHE_CONTROL, "max-age=300")], Json(Jwks { keys: vec![app.service.jwts.public_key.clone()] }))
+    ([(header::CACHE_CONTROL, "max-age=300")], Json(Jwks { keys: vec![app.service.jwts.key.public.clone()] }))
 }
 
 #[derive(Deserialize, ToSchema)]

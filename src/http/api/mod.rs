@@ -21,9 +21,10 @@ use utoipa_axum::router::OpenApiRouter;
 pub use self::{
     across::{Period, csv_download},
     customers::{Moment, Search},
+    host_app::Jwks,
     log::{ExportForm, export_download},
 };
-use super::App;
+use super::{App, openid};
 use crate::service::Page;
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -36,6 +37,7 @@ pub fn routes() -> OpenApiRouter<App> {
         .merge(across::routes())
         .merge(log::routes())
         .merge(host_app::routes())
+        .merge(openid::routes())
         .merge(well_known::routes())
         .merge(health::routes())
 }

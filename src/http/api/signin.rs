@@ -20,7 +20,7 @@ use crate::{
         client_address::Client,
         extract::{self, Body},
     },
-    passkeys::{Answer, Options},
+    passkeys::{Answer, EnrollmentOptions, SigningOptions},
     service::{Answered, Caller, Opened},
     typed::{TypedCode, TypedHandle},
 };
@@ -67,8 +67,11 @@ struct SignupStart {
 
 /// Begin a signup
 #[utoipa::path(post, path = "/v1/signup/options", tag = "Signing up and in", request_body = SignupStart,
-    responses((status = 200, description = "Options for a new passkey", body = Options)))]
-async fn signup_options(State(app): State<App>, Body(body): Body<SignupStart>) -> Result<Json<Options>> {
+    responses((status = 200, description = "Options for a new passkey", body = EnrollmentOptions)))]
+async fn signup_options(
+    State(app): State<App>,
+    Body(body): Body<SignupStart>,
+) -> Result<Json<EnrollmentOptions>> {
     let handle = body.handle.as_deref().map(extract::handle).transpose()?;
     app.service.signup_options(handle, body.ticket.as_deref()).await.map(Json)
 }
@@ -107,12 +110,12 @@ struct SigninStart {
 /// Begin a sign-in
 #[utoipa::path(post, path = "/v1/signin/options", tag = "Signing up and in", request_body = SigninStart,
     security((), ("session" = []), ("cookie" = [])),
-    responses((status = 200, description = "Options for a passkey's signature", body = Options)))]
+    responses((status = 200, description = "Options for a passkey's signature", body = SigningOptions)))]
 async fn signin_options(
     State(app): State<App>,
     headers: HeaderMap,
     Body(body): Body<SigninStart>,
-) -> Result<Json<Options>> {
+) -> Result<Json<SigningOptions>> {
     if body.reauth != Some(true) {
         return app.service.signin_options().map(Json);
     }

@@ -96,7 +96,7 @@ impl StaffVisit {
         let pages = [
             ("Accounts", "", Power::Overview),
             ("Activity", "/activity", Power::Activity),
-            ("Operators", "/operators", Power::Activity),
+            ("Operators", "/operators", Power::Operators),
         ];
         let navigation = html! {
             nav aria-label="Console" {

@@ -34,7 +34,7 @@ pub async fn operators(visit: StaffVisit, Params(Onward { cursor }): Params<Onwa
             ol.timeline {
                 @for (query, by) in &queries {
                     li {
-                        span { (who(by)) @if query.what == "account" { " searched or listed accounts" } @else { " read the " (query.what) } }
+                        span { (who(by)) " " (asked_for(&query.what)) }
                         span.quiet { (time(query.at)) }
                     }
                 }
@@ -42,6 +42,14 @@ pub async fn operators(visit: StaffVisit, Params(Onward { cursor }): Params<Onwa
         }
     };
     Ok(visit.show("Operators", content))
+}
+
+fn asked_for(what: &str) -> String {
+    match what {
+        "account" => "searched or listed accounts".into(),
+        "operators" => "opened this page".into(),
+        other => format!("read the {other}"),
+    }
 }
 
 fn row(visit: &StaffVisit, Act { record, operator, subject_name }: &Act) -> Markup {

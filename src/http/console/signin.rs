@@ -15,7 +15,7 @@ use crate::{
     error::Result,
     http::{App, client_address::Client, extract::Body, html::action},
     keys::token::Token,
-    passkeys::Options,
+    passkeys::{EnrollmentOptions, SigningOptions},
     service::{Answered, Member},
 };
 
@@ -65,7 +65,10 @@ struct Invited {
 }
 
 #[utoipa::path(post, path = "/console/enroll/options")]
-async fn enrollment_options(State(app): State<App>, Body(body): Body<Invited>) -> Result<Json<Options>> {
+async fn enrollment_options(
+    State(app): State<App>,
+    Body(body): Body<Invited>,
+) -> Result<Json<EnrollmentOptions>> {
     app.service.staff_enrollment_options(&body.invitation).await.map(Json)
 }
 
@@ -79,7 +82,7 @@ async fn enroll(
 }
 
 #[utoipa::path(post, path = "/console/signin/options")]
-async fn signin_options(State(app): State<App>) -> Result<Json<Options>> {
+async fn signin_options(State(app): State<App>) -> Result<Json<SigningOptions>> {
     app.service.staff_signin_options().map(Json)
 }
 

@@ -23,7 +23,7 @@ type Kind = (&'static str, &'static str, &'static [&'static str]);
 const KINDS: [Kind; 5] = [
     ("passkeys", "Passkeys", &["passkey."]),
     ("recovery", "Codes and recovery", &["backup_code", "recovery."]),
-    ("sessions", "Sign-ins", &["signed_in", "session"]),
+    ("sessions", "Sign-ins", &["signed_in", "session", "app."]),
     ("approvals", "Approvals", &["approval."]),
     ("account", "Name and status", &["registered", "activated", "restricted", "handle.", "closed", "erased"]),
 ];
@@ -85,7 +85,7 @@ pub fn section(visit: &StaffVisit, view: &SupportView, choice: &Choice) -> Resul
                         span { (entry.summary) }
                         span.quiet {
                             (time(entry.at))
-                            @if let Some(source) = view.sources.get(&entry.sequence) {
+                            @if let Some(source) = view.sources.get(&entry.sequence).filter(|source| !source.address.is_empty()) {
                                 " · " span title=[&source.user_agent] { (device(visit.words(), source.user_agent.as_deref())) } " · " (source.address)
                             }
                             @if visit.may(Power::Replay) {

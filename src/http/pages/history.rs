@@ -41,7 +41,7 @@ fn list(visit: &Visit, history: &History) -> Markup {
                     span { (sentence(visit, history, event, details)) }
                     span.quiet {
                         (time(event.at))
-                        @if let (Some(source), Actor::Visitor | Actor::Session(_)) = (&details.context, event.by) {
+                        @if let (Some(source), Actor::Visitor | Actor::Session(_)) = (details.context.as_ref().filter(|source| !source.address.is_empty()), event.by) {
                             " · " (device(visit, source.user_agent.as_deref())) " · " bdi { (source.address) }
                         }
                     }
@@ -73,6 +73,7 @@ fn sentence(visit: &Visit, history: &History, Event { by, fact, .. }: &Event, de
             "history-signed-out"
         }
         Fact::SessionEnded { .. } => "history-session-ended",
+        Fact::SignedInToApp { .. } => "session-app",
         Fact::SessionsEnded => "history-sessions-ended",
         Fact::CodesIssued { batch } | Fact::CodesRegenerated { batch } => {
             return say!(visit, "history-codes-made", number = u64::from(batch));

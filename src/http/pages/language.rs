@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use serde::Deserialize;
 
 use super::Visit;
-use crate::http::extract::Params;
+use crate::http::{Site, cookies::SetCookie, extract::Params};
 
 const REMEMBERED: SignedDuration = SignedDuration::from_hours(365 * 24);
 
@@ -20,6 +20,14 @@ pub async fn choose(visit: Visit, Params(Choice { lang }): Params<Choice>) -> Re
     let tag = visit.app.appearance.languages.choose(Some(&lang), "").tag().to_string();
     let back = visit.return_to.0.as_ref().map_or_else(|| visit.app.path("/"), ToString::to_string);
     (visit.app.cookies.language.set(&tag, REMEMBERED), Redirect::to(&back)).into_response()
+}
+
+impl Site {
+    /// For an app's `ui_locales`: the first of these tags that is on offer.
+    pub(in crate::http) fn remember_language(&self, tags: Option<&str>) -> Option<SetCookie> {
+        let words = self.appearance.languages.best(&tags?.replace(' ', ","))?;
+        Some(self.cookies.language.set(&words.tag().to_string(), REMEMBERED))
+    }
 }
 
 pub fn switch(visit: &Visit) -> Markup {

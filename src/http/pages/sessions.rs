@@ -40,6 +40,7 @@ fn row(visit: &Visit, caller: &Caller, session: &SessionSummary) -> Markup {
                 @if let Some(name) = &passkey { (say!(visit, "session-by-passkey", passkey = name.as_str())) } @else { (say!(visit, "session-by-code")) }
                 @if let Some(address) = &session.address { " · " bdi { (address) } }
             }
+            @for app in &session.apps { p.quiet { (say!(visit, "session-app", name = app.as_str())) } }
             p.quiet { (say!(visit, "session-last-seen", time = time(session.last_seen_at))) }
         }
         @if !session.current {

@@ -57,7 +57,7 @@ fn form(visit: &Visit) -> Markup {
             (action("sign-in", html! {
                 label {
                     (say!(visit, "name-field")) " " span.quiet { (say!(visit, "optional")) }
-                    input name="handle" type="text" autocomplete="username webauthn" autocapitalize="none" autocorrect="off"
+                    input name="handle" type="text" value=[visit.login_hint()] autocomplete="username webauthn" autocapitalize="none" autocorrect="off"
                         spellcheck="false" dir="auto" aria-describedby="no-typing";
                 }
                 p.quiet #no-typing { (say!(visit, "sign-in-hint")) }

@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use super::{Visit, buttons, dialog};
 use crate::{
     appearance::say,
-    http::{frame::Frame, html::action},
+    http::{frame::Frame, html::action, openid},
     service::Caller,
 };
 
@@ -36,7 +36,10 @@ pub async fn signout(visit: Visit) -> Response {
     let Some(caller) = &visit.caller else {
         return Redirect::to(&back.unwrap_or_else(|| visit.link("/"))).into_response();
     };
-    let stay = html! { a.button.second href=(visit.link("/continue")) { (say!(visit, "sign-out-stay")) } };
+    // An app's logout would only ask again.
+    let is_logout = visit.return_to.is_at(&visit.app.service.party.origins.url(openid::LOGOUT));
+    let staying = if is_logout { visit.app.path("/continue") } else { visit.link("/continue") };
+    let stay = html! { a.button.second href=(staying) { (say!(visit, "sign-out-stay")) } };
     let content = html! {
         section.card {
             h1 { (say!(visit, "sign-out-title")) }

@@ -13,7 +13,7 @@ use super::{buttons, dialog, language, sheet, signout};
 use crate::{
     appearance::{Words, say},
     error::Error,
-    http::{App, frame::Frame, html::action, return_to::ReturnTo},
+    http::{App, frame::Frame, html::action, openid, return_to::ReturnTo},
     service::{Caller, Ending},
 };
 
@@ -64,6 +64,16 @@ impl Visit {
         self.return_to.onto(&self.app.path(path))
     }
 
+    /// Whom the app that sent them here expects.
+    pub fn login_hint(&self) -> Option<String> {
+        let request = self
+            .return_to
+            .0
+            .as_ref()
+            .filter(|_| self.return_to.is_at(&self.app.service.party.origins.url(openid::AUTHORIZE)))?;
+        request.query_pairs().find(|(name, _)| name == "login_hint").map(|(_, hint)| hint.into())
+    }
+
     pub fn send_to(&self, path: &str) -> Response {
         Redirect::to(&self.link(path)).into_response()
     }
@@ -86,7 +96,7 @@ impl Visit {
             (action("step-up", buttons(self, html! { button { (say!(self, "step-up-button")) } })))
         };
         change(frame).around(html! {
-            div #page data-customer=[self.caller.as_ref().map(Caller::id)] data-onward=(self.link("/continue")) { (content) }
+            div #page data-hint=[self.login_hint()] data-customer=[self.caller.as_ref().map(Caller::id)] data-onward=(self.link("/continue")) { (content) }
             @if self.caller.is_some() {
                 (sheet::sheet(self))
                 (dialog("step-up", say!(self, "step-up-title"), step_up))

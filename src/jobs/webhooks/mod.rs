@@ -62,7 +62,7 @@ impl Webhooks {
     async fn send_page(&self, turn: &mut Turn<'_>) -> Result<()> {
         let feed = turn.store.feed(Some(turn.lease.delivered), PAGE).await?;
         for (position, event) in &feed.events {
-            if self.sign_ins || event.event_type != "customer.signed_in" {
+            if self.sign_ins || !event.event_type.ends_with(".signed_in") {
                 self.insist(turn, *position, event).await?;
             }
             turn.reached = position + 1;

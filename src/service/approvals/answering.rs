@@ -10,13 +10,17 @@ use keyledger_proofs::details::{Context, Verifier};
 use super::{Approval, last_word};
 use crate::{
     error::{Conflict, Error, Result},
-    passkeys::{Ceremony, Options, SignIn, Subject},
+    passkeys::{Ceremony, SignIn, SigningOptions, Subject},
     service::{Answered, Caller, Service, counted},
     store::Change,
 };
 
 impl Service {
-    pub async fn approval_options(&self, caller: &Caller, id: ApprovalId) -> Result<(Options, Approval)> {
+    pub async fn approval_options(
+        &self,
+        caller: &Caller,
+        id: ApprovalId,
+    ) -> Result<(SigningOptions, Approval)> {
         let (request, allowed) = self.begin_answer(caller, id).await?;
         caller.signing_secret()?;
         let ceremony = Ceremony::begin(Subject::Approve(request.statement_hash), caller.at);

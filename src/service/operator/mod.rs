@@ -4,11 +4,13 @@
 //! |---|---|
 //! | `customers` | Finding, replaying, closing and erasing an account |
 //! | `staff` | API tokens and the console's staff |
+//! | `clients` | OpenID Connect clients |
 //! | `log` | Checkpoints, exports, activity and verifying the database |
 //! | `upkeep` | Rebuilding, backups and copies |
 //! | `rotation` | Replacing the secret |
 //! | `record` | Putting each act on the record |
 
+mod clients;
 mod customers;
 mod log;
 mod record;

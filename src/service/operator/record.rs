@@ -18,10 +18,14 @@ impl Operator {
         Change { act: rows.inspect_err(unrecorded).unwrap_or_default(), ..Change::default() }
     }
 
-    /// For any other. It goes on where nothing can be written, such as on a standby.
+    /// For any other. It goes on where nothing can or may be written, such as on a standby.
     pub(super) async fn record(&self, act: Act, subject: Option<Uuid>) {
-        let recording =
-            async { self.store.record_act(self.store.act_rows(&self.name, act, subject).await?).await };
+        let recording = async {
+            if self.store.is_spare().await? {
+                return Err(Error::Failed("this is a backup or a copy that has not been served".into()));
+            }
+            self.store.record_act(self.store.act_rows(&self.name, act, subject).await?).await
+        };
         let outcome = tokio::time::timeout(RECORD_WITHIN, recording).await;
         outcome
             .unwrap_or(Err(Error::Overloaded("the database is busy")))

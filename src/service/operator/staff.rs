@@ -15,7 +15,7 @@ use crate::{
         Purpose,
         token::{Token, TokenKind, TokenSecret},
     },
-    store::{Change, Store, Stream},
+    store::{Change, Store},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,7 +53,37 @@ pub async fn members(store: &Store, group: Group) -> Result<Vec<Listed>> {
     Ok(all)
 }
 
+/// `which` is an id or a name.
+pub(super) fn pick<'a>(all: impl Iterator<Item = (Uuid, &'a str)>, which: &str) -> Result<Uuid> {
+    match all
+        .filter(|(id, name)| which.trim().parse() == Ok(*id) || *name == which.trim())
+        .collect::<Vec<_>>()[..]
+    {
+        [(only, _)] => Ok(only),
+        [] => Err(Error::NotFound("none has that id or name; `list` shows those that there are".into())),
+        _ => Err(Error::Failed("several have that name; give an id from `list`".into())),
+    }
+}
+
 impl Operator {
+    /// A new secret for a stream, and the MAC that is kept of it.
+    pub(super) fn new_token(&self, kind: TokenKind, stream: Uuid) -> (Token, String) {
+        let token = Token { kind, stream, session: SessionId(0), secret: TokenSecret::random() };
+        let mac = self.store.keys.mac(Purpose::Tokens, &[token.expose().as_bytes()]);
+        (token, mac)
+    }
+
+    pub(super) async fn run_for(
+        &self,
+        stream: Uuid,
+        (act, action): (Act, Action),
+        details: Supplied,
+    ) -> Result<()> {
+        let (change, command) =
+            (Change { details, ..self.change(act, stream).await }, Command { at: self.store.now(), action });
+        self.store.execute(&self.store.load::<StaffRecord>(stream).await?, command, &change).await.map(drop)
+    }
+
     pub async fn create_token(&self, role: Role, name: Name) -> Result<Token> {
         self.begin_stream(TokenKind::Api, (Act::TokenCreate, Action::CreateToken(role)), name).await
     }
@@ -76,35 +106,16 @@ impl Operator {
 
     /// `which` is an id or a name.
     pub async fn revoke(&self, group: Group, which: &str) -> Result<StaffId> {
-        let mut named = self.members(group).await?;
-        named.retain(|listed| which.parse() == Ok(listed.id) || listed.name == which.trim());
-        let id = match &named[..] {
-            [only] => only.id,
-            [] => {
-                return Err(Error::NotFound(
-                    "none has that id or name; `list` shows those that there are".into(),
-                ));
-            }
-            _ => return Err(Error::Failed("several have that name; give an id from `list`".into())),
-        };
-        let (stream, command) = (
-            self.store.load::<StaffRecord>(id.0).await?,
-            Command { at: self.store.now(), action: Action::Revoke },
-        );
+        let id = pick(self.members(group).await?.iter().map(|listed| (listed.id.0, &*listed.name)), which)
+            .map(StaffId)?;
         let act = if group == Group::Tokens { Act::TokenRevoke } else { Act::StaffRevoke };
-        self.store.execute(&stream, command, &self.change(act, id.0).await).await.map(|_| id)
+        self.run_for(id.0, (act, Action::Revoke), Supplied::default()).await.map(|()| id)
     }
 
-    async fn begin_stream(&self, kind: TokenKind, (act, action): (Act, Action), name: Name) -> Result<Token> {
-        let token =
-            Token { kind, stream: Uuid::new_v4(), session: SessionId(0), secret: TokenSecret::random() };
-        let verifier =
-            Some(Verifier::Token(self.store.keys.mac(Purpose::Tokens, &[token.expose().as_bytes()])));
-        let change = Change {
-            details: Supplied { name: Some(name), verifier, ..Supplied::default() },
-            ..self.change(act, token.stream).await
-        };
-        let command = Command { at: self.store.now(), action };
-        self.store.execute(&Stream::<StaffRecord>::empty(token.stream), command, &change).await.map(|_| token)
+    async fn begin_stream(&self, kind: TokenKind, command: (Act, Action), name: Name) -> Result<Token> {
+        let (token, mac) = self.new_token(kind, Uuid::new_v4());
+        let details =
+            Supplied { name: Some(name), verifier: Some(Verifier::Token(mac)), ..Supplied::default() };
+        self.run_for(token.stream, command, details).await.map(|()| token)
     }
 }

@@ -17,7 +17,8 @@ macro_rules! migrations {
     };
 }
 
-const MIGRATIONS: &[(&str, &str)] = migrations!("0001_ledger", "0002_signatures", "0003_across_accounts");
+const MIGRATIONS: &[(&str, &str)] =
+    migrations!("0001_ledger", "0002_signatures", "0003_across_accounts", "0004_openid_connect");
 const LATEST: i64 = MIGRATIONS.len() as i64;
 
 impl Db {

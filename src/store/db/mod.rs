@@ -317,6 +317,9 @@ impl From<sqlx::Error> for Error {
         if matches!(cause.code().as_deref(), Some("40P01" | "40001" | "21000")) {
             return Conflict::Race.into();
         }
+        if cause.code().as_deref() == Some("25006") {
+            return Self::Database("it is read-only".into());
+        }
         Self::Database(cause.message().to_owned())
     }
 }

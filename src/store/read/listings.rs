@@ -108,13 +108,17 @@ impl Store {
         Ok(self.db.all(&sql, params).await?.into_iter().map(read).collect())
     }
 
-    /// Every member of staff and API token there has been.
+    /// Every member of staff, API token and client there has been.
     pub async fn staff_ids(&self) -> Result<Vec<StaffId>> {
         let sql = "SELECT aggregate_id FROM events WHERE aggregate_type = $1 AND sequence = 1 AND event_type <> 'staff.operator.acted'";
         self.ids(sql, &row![<Staff as cqrs_es::Aggregate>::TYPE]).await
     }
 
-    pub(super) async fn ids<T: std::str::FromStr>(&self, sql: &str, params: &[Value]) -> Result<Vec<T>> {
+    pub(in crate::store) async fn ids<T: std::str::FromStr>(
+        &self,
+        sql: &str,
+        params: &[Value],
+    ) -> Result<Vec<T>> {
         Ok(self.db.all::<(String,)>(sql, params).await?.iter().filter_map(|(id,)| id.parse().ok()).collect())
     }
 

@@ -11,7 +11,7 @@ use crate::{
     store::{
         Location, Store,
         db::{Db, Op, Querier, Value, Write, row},
-        settings::{FINGERPRINT, INSTANCE, MOVED_TO, RP_ID, UNFINISHED_COPY, mac_name},
+        settings::{FINGERPRINT, INSTANCE, MOVED_TO, RP_ID, SPARE, UNFINISHED_COPY, mac_name},
         setup::{data_folder::Postgres, open::PATIENT},
         tables::{self, fence},
     },
@@ -39,7 +39,12 @@ impl Store {
 
     /// `path` must be empty, or not exist.
     pub async fn back_up(&self, path: &Path) -> Result<()> {
-        self.db.execute("VACUUM INTO $1", &row![path.to_string_lossy().into_owned()]).await.map(drop)
+        let path = row![path.to_string_lossy().into_owned()];
+        self.db.execute("VACUUM INTO $1", &path).await?;
+        let mark = format!(
+            "ATTACH $1 AS backup; REPLACE INTO backup.settings VALUES ('{SPARE}', 'yes'); DETACH backup"
+        );
+        self.db.execute(&mark, &path).await.map(drop)
     }
 
     /// The database may be blank, or hold what `migrate` made, as long as nothing has used that.
@@ -72,9 +77,10 @@ impl Store {
         observer.begin(events as u64 * 4);
         let raised = row![fence(&self.keys, target.db.schema_version().await?)];
         target.db.commit(&[&rows_of(tables::RAISE_FENCE, &[raised])]).await?;
-        for (op, key) in
-            tables::COPIED.into_iter().chain(tables::COPIED_WITH_TERMS.into_iter().filter(|_| self.has_terms))
-        {
+        let schema = self.db.schema_version().await?;
+        let later =
+            tables::COPIED_SINCE.into_iter().filter_map(|(since, table)| (schema >= since).then_some(table));
+        for (op, key) in tables::COPIED.into_iter().chain(later) {
             let mut after: Vec<Value> = vec![];
             while let rows @ [.., last] = &source.dump(op, key, &after, ROWS_AT_ONCE).await?[..] {
                 target.db.commit(&[&rows_of(op, rows)]).await?;
@@ -86,10 +92,13 @@ impl Store {
         // The settings make the copy usable, so they come last.
         let instance =
             format!("copy {}{}", hex::encode(rand::random::<[u8; 8]>()), copied_at(&mut source).await?);
-        let sql = "SELECT name, value FROM settings WHERE name NOT IN ($1, $2, $3)";
+        let sql = "SELECT name, value FROM settings WHERE name NOT IN ($1, $2, $3, $4)";
         let mut settings: Vec<(String, String)> =
-            source.all(sql, &row![INSTANCE, MOVED_TO, mac_name(MOVED_TO)]).await?;
+            source.all(sql, &row![INSTANCE, SPARE, MOVED_TO, mac_name(MOVED_TO)]).await?;
         settings.push((INSTANCE.into(), instance.clone()));
+        if !self.is_moved().await? {
+            settings.push((SPARE.into(), "yes".into()));
+        }
         let settings: Vec<_> = settings.into_iter().map(|(name, value)| row![name, value]).collect();
         target.db.commit(&[&rows_of(tables::PUT_SETTING, &settings)]).await?;
 

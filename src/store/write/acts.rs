@@ -14,11 +14,15 @@ use crate::{
 };
 
 impl Store {
+    /// The nodes of an older release could not read a new type of event.
+    pub fn require_upgraded(&self) -> Result<()> {
+        self.has_terms
+            .then_some(())
+            .ok_or_else(|| Error::Failed("the ledger has not been upgraded to this release".into()))
+    }
+
     pub async fn act_rows(&self, operator: &Name, act: Act, subject: Option<Uuid>) -> Result<RecordedAct> {
-        // Its nodes could not read the event.
-        if !self.has_terms {
-            return Err(Error::Failed("the ledger has not been upgraded to this release".into()));
-        }
+        self.require_upgraded()?;
         let event =
             Staff::default().decide(&Command { at: self.now(), action: Action::Operate { act, subject } })?;
         let details = Supplied { name: Some(operator.clone()), ..Supplied::default() };

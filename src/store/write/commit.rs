@@ -91,6 +91,9 @@ impl<P: Projection> Commit<'_, P> {
         for nonce in &self.change.spends {
             write.add(tables::SPEND, row![nonce.expires_at, &nonce.bytes[..]]);
         }
+        if effects.apps.is_some() && next.stream.record.has_apps() {
+            Box::pin(self.store.write_apps(&next.stream, effects, &mut write)).await?;
+        }
         if effects.erases {
             Box::pin(self.erase(&mut write)).await?;
         }

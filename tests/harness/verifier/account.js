@@ -3,6 +3,7 @@ import { must } from "./encoding.js";
 
 const INERT = [
   "activated", "restricted", "handle.changed", "passkey.renamed", "passkey.refused", "backup_codes.confirmed", "backup_code.refused",
+  "app.signed_in",
 ];
 
 export const typeOf = ({ event }) => event.event_type.slice("customer.".length);

@@ -14,7 +14,7 @@ macro_rules! commands {
 }
 
 /// An example of each command, and whether it may open a session or add a way in.
-fn commands() -> [(Action, bool); 20] {
+fn commands() -> [(Action, bool); 21] {
     commands! {
         Register: true, Action::Register(key(9));
         SignIn: true, Action::SignIn { passkey: id(1), report: SYNCED };
@@ -24,6 +24,7 @@ fn commands() -> [(Action, bool); 20] {
         RedeemCodeWithHold: true, Action::RedeemCodeWithHold { code: code(1, 5), hold: SignedDuration::from_hours(1) };
         CompleteRecovery: true, Action::CompleteRecovery;
 
+        SignInToApp: false, Action::SignInToApp { client: Default::default(), sid: SessionId(1) };
         ChangeHandle: false, Action::ChangeHandle;
         RenamePasskey: false, Action::RenamePasskey(id(1));
         RevokePasskey: false, revoke(2, true);

@@ -36,6 +36,7 @@ fn a_recovery_session_does_nothing_but_enroll_complete_and_sign_out() {
         for action in [
             Action::IssueCodes,
             Action::ChangeHandle,
+            Action::SignInToApp { client: Default::default(), sid: Default::default() },
             confirm(code(1, 1)),
             revoke(1, true),
             Action::RenamePasskey(id(3)),
