@@ -71,5 +71,8 @@ install_node_packages() {
     echo "Install Node.js 20.19 or later, then run this again. This one is $(node --version)." >&2
     exit 1
   fi
-  [ node_modules/.package-lock.json -nt package-lock.json ] || npm ci --no-audit --no-fund
+  local folder
+  for folder in . tests/clients; do
+    [ $folder/node_modules/.package-lock.json -nt $folder/package-lock.json ] || (cd $folder && npm ci --no-audit --no-fund)
+  done
 }
