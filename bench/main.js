@@ -6,12 +6,13 @@ import { across } from "./across.js";
 import { approvals } from "./approvals.js";
 import { compare, CONTENDERS } from "./compare.js";
 import { CLIENTS } from "./measure.js";
+import { openid } from "./openid.js";
 import { Population } from "./population.js";
 import { codeAttempts, scale } from "./scale.js";
 import { signatures, watcherMemory } from "./signatures.js";
 
 const SCALES = ["log", "history", "customers"];
-const PARTS = [...Object.keys(CONTENDERS), "codes", "approvals", "signatures", "across", "watcher", ...SCALES];
+const PARTS = [...Object.keys(CONTENDERS), "codes", "approvals", "openid", "signatures", "across", "watcher", ...SCALES];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
@@ -35,6 +36,7 @@ if (parts.includes("codes")) await codeAttempts();
 if (parts.some((part) => SCALES.includes(part))) for (const store of values.store) await scale(store, cluster, seconds / 10, parts);
 for (const store of values.store) {
   if (parts.includes("approvals")) await approvals(store, cluster, seconds / 2);
+  if (parts.includes("openid")) await openid(store, cluster, seconds / 2);
   if (parts.includes("signatures")) await signatures(store, cluster, seconds / 5);
   if (!parts.includes("across") && !parts.includes("watcher")) continue;
   console.log(`\n# 1,000,000 customers who have begun to sign up, on ${store}`);

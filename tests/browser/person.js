@@ -128,8 +128,12 @@ export class Person {
 
   /** As far as the second new passkey. */
   async recover(handle, code) {
-    const devices = [device(), keychain()];
     await this.open("/recover");
+    return this.recoverHere(handle, code);
+  }
+
+  async recoverHere(handle, code) {
+    const devices = [device(), keychain()];
     await this.type("User name or email", handle);
     await this.type("Backup code", code);
     await this.press("Use this code");
