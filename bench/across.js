@@ -2,14 +2,14 @@
 // Whether the console's pages across accounts get slower with more customers.
 import { randomInt, randomUUID } from "node:crypto";
 import { is, request } from "../tests/harness/client.js";
-import { judge, measure, repeat } from "./measure.js";
+import { judge, measure, ratios, repeat } from "./measure.js";
 
 /** @typedef {import("./population.js").Population} Population */
 
-/** @type {Record<string, (customers: number) => string>} */
+/** @type {Record<string, (customers: number, status: string) => string>} */
 const PAGES = {
   "the overview": () => "",
-  "a list": () => `?status=pending&after=${randomUUID()}`,
+  "a list": (_, status) => `?status=${status}&after=${randomUUID()}`,
   "a page of activity": () => "/activity?type=registered",
   "a search for one": (customers) => `?q=tomer+${randomInt(customers)}+at+exa`,
   "a search that all match": () => "?q=example.com",
@@ -33,14 +33,15 @@ async function atConsole({ ledger }) {
  * @param {Population} few
  * @param {Population} many
  * @param {number} seconds
+ * @param {string} status Of them all.
  */
-export async function across(few, many, seconds) {
+export async function across(few, many, seconds, status) {
   const sides = [{ population: few, open: await atConsole(few) }, { population: many, open: await atConsole(many) }];
   for (const [name, path] of Object.entries(PAGES)) {
     const loads = sides.map(({ population: { ledger, customers }, open }) =>
-      repeat([ledger.nodes[0].process.pid], () => open(path(customers)), 1));
-    const [small, large] = (await measure(loads, seconds)).map(({ medianMs }) => medianMs);
-    judge(`${name}, median ms, ${large} over ${small}`, large / small, "at most", 2);
+      repeat([ledger.nodes[0].process.pid], () => open(path(customers, status)), 1));
+    const [small, large] = await measure(loads, seconds);
+    judge(`${name}, at ${large.medianMs.toFixed(1)} ms, over that with few`, ratios(large, small, "medianMs"), "at most", 2);
   }
   for (const { population } of sides) await population.ledger.stop();
 }

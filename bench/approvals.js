@@ -3,7 +3,7 @@
 import { is } from "../tests/harness/client.js";
 import { Ledger } from "../tests/harness/ledger.js";
 import { createDatabase } from "../tests/harness/processes.js";
-import { CLIENTS, judge, measure, repeat } from "./measure.js";
+import { CLIENTS, judge, measure, ratios, repeat, show } from "./measure.js";
 
 const HISTORY = 10_000, EACH_SHORT_ACCOUNT = 8;
 const FIELDS = [{ label: "Amount", value: "€120.00" }, { label: "To", value: "DE89 3704 0044 0532 0130 00" }];
@@ -37,8 +37,8 @@ export async function approvals(store, cluster, seconds) {
     repeat(pids, () => approve(veteran), 1),
   ], seconds / 2);
   const [signIns, approved] = await measure([repeat(pids, (n) => signIn(users[n])), repeat(pids, (n) => approve(users[n]))], seconds);
-  console.table({ "a sign-in": signIns, "an approval": approved, "one client": short, "one client, a long history": long });
-  judge("an approval's CPU over a sign-in's", approved.cpuUs / signIns.cpuUs, "at most", 2.5);
-  judge(`CPU after ${HISTORY} approvals, over a new account's`, long.cpuUs / short.cpuUs, "at most", 1.1);
+  show({ "a sign-in": signIns, "an approval": approved, "one client": short, "one client, a long history": long });
+  judge("an approval's CPU over a sign-in's", ratios(approved, signIns), "at most", 2.5);
+  judge(`CPU after ${HISTORY} approvals, over a new account's`, ratios(long, short), "at most", 1.1);
   await ledger.stop();
 }

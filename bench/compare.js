@@ -9,12 +9,17 @@ import { is, request } from "../tests/harness/client.js";
 import { BINARY, Ledger, STORES } from "../tests/harness/ledger.js";
 import { Passkey } from "../tests/harness/passkey.js";
 import { background, createDatabase, freePort, psql, scratch, until } from "../tests/harness/processes.js";
-import { CLIENTS, judge, measure, repeat } from "./measure.js";
+import { CLIENTS, judge, measure, ratios, repeat, show } from "./measure.js";
 
 /** @typedef {{ url: string, pid: () => number }} Cluster */
 /** @typedef {import("./measure.js").Load} Load */
-/** @typedef {{ signIn: Load, session: Load, server?: { stop: () => Promise<unknown> } }} Entry */
+/** @typedef {{ signIn: Load, session: Load, forwardAuth?: Load, server?: { stop: () => Promise<unknown> } }} Entry */
 /** @typedef {(cluster: Cluster, clients: number) => Promise<Entry>} Contender */
+
+const TARGETS = {
+  session: { label: "Session check", baseline: 0.6, overFloor: 2.5, underPeer: 20 },
+  signIn: { label: "Sign-in", baseline: 0.8, overFloor: 5, underPeer: 15 },
+};
 
 /** @type {Contender} */
 async function floor(cluster, clients) {
@@ -74,10 +79,12 @@ const keyledger = (/** @type {string} */ store, binary = BINARY) => async (clust
   const { client, nodes } = await Ledger.start(store, settings, 1, binary);
   const users = await Promise.all(Array.from({ length: clients }, () => client.active()));
   const server = nodes[0].process, pids = store === "postgres" ? [server.pid, cluster.pid()] : [server.pid];
+  const check = (/** @type {string} */ route) => repeat(pids, async (n) => is(200, await client.call(route, users[n].token)), clients);
   return {
     server,
     signIn: repeat(pids, async (n) => is(200, await client.signIn(users[n].passkeys[0])), clients),
-    session: repeat(pids, async (n) => is(200, await client.call("GET /v1/session", users[n].token)), clients),
+    session: check("GET /v1/session"),
+    forwardAuth: binary === BINARY ? check("GET /v1/forward-auth") : undefined,
   };
 };
 
@@ -92,26 +99,41 @@ export const CONTENDERS = { floor, peer, postgres: keyledger("postgres"), sqlite
  * @param {string} [baseline] Another release's binary, to run beside this one on each store.
  */
 export async function compare(cluster, seconds, names, clients, baseline) {
-  const entries = /** @type {Entry[]} */ ([]);
-  for (const name of names) entries.push(await CONTENDERS[name](cluster, clients));
-  const stores = baseline ? names.filter((name) => STORES.includes(name)) : [];
-  for (const store of stores) entries.push(await keyledger(store, baseline)(cluster, clients));
-  names = [...names, ...stores.map((store) => `baseline ${store}`)];
-  const targets = /** @type {const} */ ([["session", "Session check", 20, 2.5, 1], ["signIn", "Sign-in", 15, 5, 1.2]]);
-  for (const [job, label, belowPeer, aboveFloor, aboveBaseline] of targets) {
-    const costs = await measure(entries.map((entry) => entry[job]), seconds);
-    const rows = Object.fromEntries(names.map((name, n) => [name, { ...costs[n], peakMb: entries[n].server ? costs[n].peakMb : NaN }]));
-    const { floor, peer, postgres, sqlite } = rows;
-    console.log(`\n# ${label}`);
-    console.table(JSON.parse(JSON.stringify(rows, (_, value) => (Number.isNaN(value) ? undefined : value))));
-    for (const store of stores) {
-      judge(`CPU over the baseline's, on ${store}`, rows[store].cpuUs / rows[`baseline ${store}`].cpuUs, "at most", aboveBaseline);
-    }
-    if (!postgres || clients !== CLIENTS) continue;
-    if (peer) judge("the peer's CPU over keyledger's", peer.cpuUs / postgres.cpuUs, "at least", belowPeer);
-    if (floor) judge("keyledger's CPU over the floor's", postgres.cpuUs / floor.cpuUs, "at most", aboveFloor);
-    if (sqlite && job === "signIn") judge("SQLite's rate over PostgreSQL's", sqlite.perSecond / postgres.perSecond, "at least", 1);
-    judge("MB resident", Math.max(postgres.peakMb, sqlite?.peakMb ?? 0), "at most", 50);
+  const entries = /** @type {Record<string, Entry>} */ ({}), stores = names.filter((name) => STORES.includes(name));
+  for (const name of names) {
+    entries[name] = await CONTENDERS[name](cluster, clients);
+    if (baseline && stores.includes(name)) entries[`baseline ${name}`] = await keyledger(name, baseline)(cluster, clients);
   }
-  for (const { server } of entries) await server?.stop();
+  for (const job of /** @type {const} */ (["session", "signIn"])) {
+    const loads = Object.entries(entries).flatMap(([name, entry]) => [
+      { name, load: entry[job] },
+      ...(job === "session" && entry.forwardAuth ? [{ name: `${name}, forward auth`, load: entry.forwardAuth }] : []),
+    ]);
+    const measured = await measure(loads.map(({ load }) => load), seconds);
+    const costs = Object.fromEntries(loads.map(({ name }, n) => [name, measured[n]]));
+    console.log(`\n# ${TARGETS[job].label}, with ${clients} at once`);
+    show(costs);
+    for (const name of Object.keys(costs)) {
+      const [store] = name.split(",");
+      if (stores.includes(store)) judgeAll(name, { own: costs[name], before: costs[`baseline ${store}`], ...costs }, TARGETS[job], clients);
+    }
+  }
+  for (const { server } of Object.values(entries)) await server?.stop();
+}
+
+/**
+ * @param {string} name
+ * @param {Record<string, import("./measure.js").Cost>} costs
+ * @param {typeof TARGETS.session} targets
+ * @param {number} clients
+ */
+function judgeAll(name, { own, before, floor, peer }, { baseline, overFloor, underPeer }, clients) {
+  const isCrowd = clients === CLIENTS, time = isCrowd ? "p99Ms" : "medianMs";
+  if (before) judge(`${name}, CPU over the baseline's`, ratios(own, before), "at most", isCrowd ? baseline : 0.6);
+  if (before) judge(`${name}, ${time} over the baseline's`, ratios(own, before, time), "at most", 1);
+  if (peer) judge(`${name}, the peer's CPU over ours`, ratios(peer, own), "at least", underPeer);
+  if (!isCrowd) return;
+  if (floor) judge(`${name}, CPU over the floor's`, ratios(own, floor), "at most", overFloor);
+  judge(`${name}, p99 over the median`, own.turns.map(({ p99Ms, medianMs }) => p99Ms / medianMs), "at most", 3);
+  judge(`${name}, MB resident`, own.peakMb, "at most", name.startsWith("sqlite") ? 50 : 30);
 }

@@ -4,7 +4,7 @@ import { generateKeyPairSync, sign } from "node:crypto";
 import { is, request } from "../tests/harness/client.js";
 import { Ledger } from "../tests/harness/ledger.js";
 import { createDatabase } from "../tests/harness/processes.js";
-import { CLIENTS, judge, measure, repeat } from "./measure.js";
+import { CLIENTS, judge, measure, ratios, repeat, show } from "./measure.js";
 
 const CALLBACK = "https://shop.example.com/callback", SIGNATURES = 2000;
 
@@ -38,8 +38,9 @@ export async function openid(store, cluster, seconds) {
   };
   const signIn = repeat(pids, async (n) => is(200, await client.signIn(users[n].passkeys[0])));
   const [signIns, es256, rs256] = await measure([signIn, await flow("ES256"), await flow("RS256")], seconds), rsa = rsaSignatureUs();
-  console.table({ "a sign-in": signIns, "ES256": es256, "RS256": rs256, "an RSA signature": { cpuUs: Math.round(rsa) } });
-  judge("CPU with ES256, over a sign-in's", es256.cpuUs / signIns.cpuUs, "at most", 1.5);
+  show({ "a sign-in": signIns, "ES256": es256, "RS256": rs256 });
+  console.log(`One RSA signature takes ${Math.round(rsa)} µs`);
+  judge("CPU with ES256, over a sign-in's", ratios(es256, signIns), "at most", 1.5);
   judge("CPU with RS256 less one RSA signature, over a sign-in's", (rs256.cpuUs - rsa) / signIns.cpuUs, "at most", 1.5);
   judge("MB resident", Math.max(es256.peakMb, rs256.peakMb), "at most", 50);
   await ledger.stop();

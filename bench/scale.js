@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { is, request } from "../tests/harness/client.js";
 import { BINARY, Ledger } from "../tests/harness/ledger.js";
 import { freePort } from "../tests/harness/processes.js";
-import { inTurns, judge, measure, repeat, timed } from "./measure.js";
+import { inTurns, judge, measure, ratios, repeat, show, timed } from "./measure.js";
 import { Population } from "./population.js";
 
 /** @typedef {import("./compare.js").Cluster} Cluster */
@@ -14,6 +14,7 @@ import { Population } from "./population.js";
 
 /** Fresh enough, for the whole measurement, that no check is the one in a minute that writes. */
 const SESSIONS = 256;
+const JOBS = ["session check", "first timeline page", "sign-in"];
 
 /**
  * Measures each request on both sides, on customers that `pick` chooses.
@@ -41,9 +42,9 @@ async function contrast(sides, { cluster, seconds, clients, bound, jobs }) {
       loads.push(repeat([ledger.nodes[0].process.pid, cluster.pid()], operations[job], clients));
     }
     const [small, large] = await measure(loads, seconds);
-    console.table({ [`${job}, ${sides[0].name}`]: small, [`${job}, ${sides[1].name}`]: large });
-    judge(`${job}, CPU`, large.cpuUs / small.cpuUs, "at most", bound);
-    judge(`${job}, median time`, large.medianMs / small.medianMs, "at most", bound);
+    show({ [`${job}, ${sides[0].name}`]: small, [`${job}, ${sides[1].name}`]: large });
+    judge(`${job}, CPU`, ratios(large, small), "at most", bound);
+    judge(`${job}, median time`, ratios(large, small, "medianMs"), "at most", bound);
   }
   for (const ledger of ledgers) await ledger.stop();
 }
@@ -82,11 +83,10 @@ async function startUp({ ledger }) {
  * @param {string} store
  * @param {Cluster} cluster
  * @param {number} seconds
- * @param {string[]} parts of "log", "history" and "customers"
+ * @param {string[]} parts of "log" and "history"
  */
 export async function scale(store, cluster, seconds, parts) {
   const small = (await Population.empty(store, cluster)).grow(10_000, 10), large = await Population.empty(store, cluster);
-  const jobs = ["session check", "first timeline page", "sign-in"];
   if (parts.includes("log")) {
     console.log(`\n# The whole log, on ${store}`);
     wholeLog(small, large.grow(100_000, 10));
@@ -99,14 +99,20 @@ export async function scale(store, cluster, seconds, parts) {
     let turn = 0;
     const short = { name: "10 events", population: small, pick: () => Math.floor(turn++ / 8) % 10_000 };
     // One client: an account's commands take turns, whatever its length.
-    await contrast([short, long], { cluster, seconds, clients: 1, bound: 1.2, jobs });
+    await contrast([short, long], { cluster, seconds, clients: 1, bound: 1.2, jobs: JOBS });
   }
-  if (parts.includes("customers")) {
-    console.log(`\n# Many customers, on ${store}`);
-    const many = { name: "1,000,000", population: large.grow(1_000_000 - large.customers, 6), pick: () => randomInt(1_000_000) };
-    const few = { name: "10,000", population: small, pick: () => randomInt(10_000) };
-    await contrast([few, many], { cluster, seconds, bound: 1.5, jobs: ["search", ...jobs] });
-  }
+}
+
+/**
+ * @param {Population[]} populations Few customers, and many.
+ * @param {Cluster} cluster
+ * @param {number} seconds
+ * @param {boolean} areActive
+ */
+export function manyCustomers(populations, cluster, seconds, areActive) {
+  const sides = populations.map((population) =>
+    ({ name: `${population.customers}`, population, pick: () => randomInt(population.customers) }));
+  return contrast(sides, { cluster, seconds, bound: 1.3, jobs: areActive ? ["search", ...JOBS] : ["sign-in"] });
 }
 
 export async function codeAttempts() {

@@ -10,13 +10,13 @@ use crate::{
 pub use crate::{
     clock::Clock,
     http::route_list,
-    keys::KeyRing,
     keys::token::{Token, TokenKind, TokenSecret},
+    keys::{KeyRing, PrivateKey},
     outbound::tls_provider as choose_tls_provider,
     passkeys::{Answer, Ceremony, Origins, RelyingParty, SignIn, Subject},
     server::Server,
     settings::Storage,
-    store::{Change, Cursor, Grant, Mode, SessionSecret, Store, Stream},
+    store::{Change, Cursor, Grant, Mode, SessionSecret, Store, Stream, unpack_context},
     typed::{TypedCode, TypedHandle, moment::parse as parse_moment},
 };
 

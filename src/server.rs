@@ -24,7 +24,7 @@ use crate::{
     store::{Mode, Store},
 };
 
-const WATCH_KEYS_EVERY: Duration = Duration::from_millis(500);
+const WATCH_KEYS_EVERY: Duration = Duration::from_secs(1);
 /// A small ledger is whole before it is served. A large one goes on in the background.
 const SMALL_UPGRADE: Duration = Duration::from_secs(2);
 const FINISH_WITHIN: Duration = Duration::from_secs(5);

@@ -129,6 +129,13 @@ pub enum HistoryRow {
     Act { act: Act, subject: Option<Uuid> },
 }
 
+impl HistoryRow {
+    /// A routine line says no more than its event, so it is told from that when it is read.
+    pub fn is_kept(&self) -> bool {
+        !matches!(self, Self::Timeline { routine: true, .. })
+    }
+}
+
 /// How a stream is found, other than by its id.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Lookups<'a> {

@@ -17,7 +17,7 @@ use crate::{
     store::{Logout, Store},
 };
 
-const POLL_EVERY: Duration = Duration::from_secs(1);
+const POLL_EVERY: Duration = Duration::from_secs(2);
 const AT_ONCE: u64 = 16;
 const ANSWER_WITHIN: Duration = Duration::from_secs(5);
 /// A wait is as long as the logout is old, within these. The shortest is longer than a try.

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use crate::{error::Result, store::Store};
 
-const EVERY: Duration = Duration::from_millis(300);
+const GATHER_FOR: Duration = Duration::from_millis(300);
+/// For what a command, or a node that has since died, left in the queue.
+const LOOK_EVERY: Duration = Duration::from_secs(2);
 
 pub async fn run(store: &Store) {
     let mut trouble = None;
@@ -19,7 +21,8 @@ pub async fn run(store: &Store) {
             tracing::warn!("{message}");
         }
         trouble = now;
-        tokio::time::sleep(EVERY).await;
+        let _ = tokio::time::timeout(LOOK_EVERY, store.until_queued()).await;
+        tokio::time::sleep(GATHER_FOR).await;
     }
 }
 

@@ -4,11 +4,11 @@ use std::{num::NonZero, sync::Arc};
 
 use argon2::{Algorithm, Argon2, Block, Params, Version};
 use keyledger_aggregates::BackupCode;
-use keyledger_proofs::{details::CodeBatch, encoding::base64url, signatures::PrivateKey};
+use keyledger_proofs::{details::CodeBatch, encoding::base64url};
 use subtle::ConstantTimeEq;
 use tokio::sync::Semaphore;
 
-use super::{KeyRing, Purpose};
+use super::{KeyRing, PrivateKey, Purpose};
 use crate::error::{Doing, Error, Result};
 
 const MAX_WORKERS: usize = 8;
@@ -67,7 +67,8 @@ impl Pool {
     ) -> Result<Option<FoundCode>> {
         let decoy = empty_batch(keys);
         let batch = batch.unwrap_or(&decoy);
-        let hash = self.hash(keys, batch, vec![code]).await?.concat();
+        let hash =
+            self.hash(keys, batch, vec![code]).await?.pop().ok_or("there is none").doing("hash a code")?;
         let key = PrivateKey::of_code(&hash)?;
         let (stored, typed, key) = match batch.digests.is_empty() {
             true => (&batch.public_keys, key.public_key(), Some(key)),

@@ -7,6 +7,7 @@
 //! | `cipher` | Encrypting keys, and the session secret in a ceremony |
 //! | `token` | Bearer tokens, for sessions, the API and invitations |
 //! | `client_held` | State with a MAC that the client keeps for us: ceremonies, tickets, authorization codes and access tokens |
+//! | `private_key` | The signing keys of sessions and codes |
 //! | `code_hasher` | Hashing backup codes |
 //! | `jws`, `jwt`, `id_tokens` | Signing JSON Web Tokens: the host app's, and those of OpenID Connect |
 
@@ -16,6 +17,7 @@ pub mod code_hasher;
 pub mod id_tokens;
 pub mod jws;
 pub mod jwt;
+mod private_key;
 mod secret;
 mod secret_source;
 pub mod token;
@@ -27,6 +29,7 @@ use sha2::Sha256;
 
 use crate::error::{Doing, Error, Result};
 pub use client_held::{ClientHeld, Nonce};
+pub use private_key::PrivateKey;
 pub use secret::Secret;
 pub use secret_source::SecretSource;
 

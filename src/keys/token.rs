@@ -3,13 +3,10 @@
 use std::fmt;
 
 use keyledger_aggregates::SessionId;
-use keyledger_proofs::{
-    encoding::{base64url, from_base64url},
-    signatures::PrivateKey,
-};
+use keyledger_proofs::encoding::{base64url, from_base64url};
 use uuid::Uuid;
 
-use super::{KeyRing, Purpose, cipher::Cipher};
+use super::{KeyRing, PrivateKey, Purpose, cipher::Cipher};
 use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +55,7 @@ impl TokenSecret {
     }
 
     pub fn signing_key(&self) -> Result<PrivateKey> {
-        Ok(PrivateKey::of_session(&self.0)?)
+        PrivateKey::of_session(&self.0)
     }
 
     /// For the client to hold, but not read, until its passkey has signed.

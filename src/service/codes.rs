@@ -7,15 +7,13 @@ use keyledger_aggregates::{
     customer::{Action, Actor, CODES_PER_BATCH, CodeFault, CodeRef, Recovery, Refusal, STATEMENT_VERSION},
 };
 use keyledger_projections::{Account, CustomerRecord};
-use keyledger_proofs::{
-    details::{Context, Verifier},
-    signatures::PrivateKey,
-};
+use keyledger_proofs::details::{Context, Verifier};
 use uuid::Uuid;
 
 use super::{Caller, Opened, Service};
 use crate::{
     error::{Error, Result},
+    keys::PrivateKey,
     keys::{
         code_hasher::Pool,
         token::{Token, TokenKind, TokenSecret},

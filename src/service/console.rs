@@ -90,7 +90,10 @@ impl Service {
             let now = self.store.now();
             if self.is_current(stored, Scope::Full, now) && stream.record.staff.role().is_ok() {
                 self.touch::<StaffRecord>(token, stored, now).await;
-                return Ok(Member { reader: Reader { stream }, session: stored.session.id });
+                return Ok(Member {
+                    reader: Reader { stream: Stream::clone(&stream) },
+                    session: stored.session.id,
+                });
             }
         }
         Err(Error::Unauthenticated)

@@ -7,7 +7,7 @@ use keyledger_aggregates::{
     customer::{Event, Fact},
 };
 use keyledger_projections::PasskeyLabel;
-use keyledger_proofs::details::{Details, Identity};
+use keyledger_proofs::details::Details;
 
 use super::{Caller, Service};
 use crate::error::Result;
@@ -43,11 +43,10 @@ impl Service {
 
     async fn labels_ever(&self, caller: &Caller) -> Result<HashMap<PasskeyId, PasskeyLabel>> {
         let mut labels = HashMap::new();
-        for (event, identity) in self.store.passkey_namings(caller.id()).await? {
+        for (_, event, details) in self.store.passkey_namings(caller.id()).await? {
             if let Fact::PasskeyAdded { passkey, .. } | Fact::PasskeyRenamed { passkey } = event.fact {
                 let number = labels.len() as u32 + 1;
-                let name = if let Some(Identity::Name(name)) = identity { Some(name) } else { None };
-                labels.entry(passkey).or_insert(PasskeyLabel { name: None, number }).name = name;
+                labels.entry(passkey).or_insert(PasskeyLabel { name: None, number }).name = details.name();
             }
         }
         Ok(labels)

@@ -1,5 +1,7 @@
 //! Opening, checking, listing and ending sessions.
 
+use std::sync::Arc;
+
 use jiff::{SignedDuration, Timestamp};
 use keyledger_aggregates::{
     CustomerId, PasskeyId, SessionId,
@@ -23,7 +25,7 @@ const TOUCH_EVERY: SignedDuration = SignedDuration::from_mins(1);
 
 /// A customer's live session, with the account as it is at this request.
 pub struct Caller {
-    pub(super) stream: Stream<CustomerRecord>,
+    pub(super) stream: Arc<Stream<CustomerRecord>>,
     pub session: Session,
     pub scope: Scope,
     /// When the request came. Step-up is judged by it, and not by how long we take.

@@ -1,7 +1,7 @@
 //! Signing in with a passkey, afresh or as a step-up.
 
 use keyledger_aggregates::{
-    AuthenticatorReport, PasskeyFault, PasskeyId,
+    AuthenticatorReport, PasskeyFault, PasskeyId, SessionId,
     customer::{Action, Actor, Refusal},
 };
 use keyledger_projections::CustomerRecord;
@@ -14,6 +14,12 @@ use crate::{
     passkeys::{Ceremony, SignIn, SigningOptions, Subject},
     store::{Change, Grant, Stream},
 };
+
+enum Before<'a> {
+    /// With the session that the browser last had for this account.
+    Visitor(Option<SessionId>),
+    SignedIn(&'a Caller),
+}
 
 impl Service {
     pub fn signin_options(&self) -> Result<SigningOptions> {
@@ -28,7 +34,7 @@ impl Service {
         self.party.request_options(&self.store.keys, &ceremony, &caller.credential_ids(allowed))
     }
 
-    /// `tokens` matter only to a step-up, whose session must be among them.
+    /// A step-up's session must be among `tokens`. Any other sign-in takes over the apps of the same customer's.
     pub async fn sign_in(&self, answered: &Answered, tokens: &[Token], source: Context) -> Result<Opened> {
         let attempt = async {
             let ceremony = Ceremony::resume(&self.store.keys, &answered.ceremony, self.store.now())?;
@@ -43,7 +49,14 @@ impl Service {
                             source,
                         ));
                     };
-                    self.admit(&stream, None, &ceremony, &answer, source).await
+                    self.admit(
+                        &stream,
+                        Before::Visitor(self.earlier_session(&stream, tokens).await?),
+                        &ceremony,
+                        &answer,
+                        source,
+                    )
+                    .await
                 }
                 Subject::StepUp(customer, session) => {
                     let own =
@@ -52,7 +65,7 @@ impl Service {
                     let caller = self.authenticate(std::slice::from_ref(token)).await?;
                     let ceremony = ceremony.require(Subject::StepUp(caller.id(), caller.session.id))?;
                     let answer = SignIn::decode(&answered.credential)?;
-                    self.admit(&caller.stream, Some(&caller), &ceremony, &answer, source).await
+                    self.admit(&caller.stream, Before::SignedIn(&caller), &ceremony, &answer, source).await
                 }
                 _ => Err(Ceremony::MISMATCH),
             }
@@ -63,7 +76,7 @@ impl Service {
     async fn admit(
         &self,
         stream: &Stream<CustomerRecord>,
-        replacing: Option<&Caller>,
+        before: Before<'_>,
         ceremony: &Ceremony,
         answer: &SignIn,
         source: Context,
@@ -73,9 +86,9 @@ impl Service {
         change.grant = Some(Grant { secret: ceremony.session_secret(&self.store.keys)?, ..self.grant() });
         (change.keys.nonce, change.keys.assertion) =
             (Some(ceremony.nonce.bytes), Some(answer.assertion.clone()));
-        let (by, change) = match replacing {
-            Some(caller) => (Actor::Session(caller.session), change.by(caller)),
-            None => (Actor::Visitor, change),
+        let (by, change) = match before {
+            Before::SignedIn(caller) => (Actor::Session(caller.session), change.by(caller)),
+            Before::Visitor(inherits) => (Actor::Visitor, Change { inherits, ..change }),
         };
         let opened = self.open(stream, by, Action::SignIn { passkey, report }, change).await;
         opened.map_err(|error| self.noting_refusal(error, stream, passkey, source))

@@ -67,13 +67,40 @@ impl Store {
                     put(write, (stream.id, &client, sid as u64), new, first.at)
                 }
                 _ if first.ends != Some(session.id) && stream.record.reaches_apps(session) => {}
-                _ => {
-                    write.add(tables::END_APP_SESSION, row![stream.id, client.as_str(), sid]);
-                    write.add(tables::PUT_LOGOUT, row![stream.id, client, sid, self.now(), self.now()]);
-                }
+                _ => self.owe_logout((stream.id, &client, sid), write),
             }
         }
         Ok(())
+    }
+
+    fn owe_logout(&self, (stream, client, sid): (Uuid, &str, i64), write: &mut Write) {
+        write.add(tables::END_APP_SESSION, row![stream, client, sid]);
+        write.add(tables::PUT_LOGOUT, row![stream, client, sid, self.now(), self.now()]);
+    }
+
+    /// For a session that no event will end, since it has expired or lost its cookie.
+    pub async fn sign_out_of_apps(&self, customer: CustomerId, session: SessionId) -> Result<()> {
+        let sql = "SELECT client_id, sid FROM app_sessions WHERE stream_id = $1 AND session_id = $2";
+        let mut write = Write::default();
+        for (client, sid) in self.db.all::<(String, i64)>(sql, &row![customer.0, session.0]).await? {
+            self.owe_logout((customer.0, &client, sid), &mut write);
+        }
+        self.db.commit(&[&write]).await
+    }
+
+    /// The session, live or not, that a client knows by this `sid`.
+    pub async fn session_behind(
+        &self,
+        customer: CustomerId,
+        client: ClientId,
+        sid: SessionId,
+    ) -> Result<Option<SessionId>> {
+        let sql = "SELECT session_id FROM app_sessions WHERE stream_id = $1 AND client_id = $2 AND sid = $3";
+        Ok(self
+            .db
+            .one(sql, &row![customer.0, client.0, sid.0])
+            .await?
+            .map(|(id,): (i64,)| SessionId(id as u64)))
     }
 
     /// A session that has not been ended by name, and the `sid` by which this client knows it already.

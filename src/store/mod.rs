@@ -8,6 +8,7 @@
 //! | `write/` | From a command to one durable commit |
 //! | `read/` | Streams, and rows of the projections |
 //! | `sessions`, `projections` | Session rows; the rows of the timeline, the claims, the directory and the counts |
+//! | `contexts` | Compressing the largest part of the details |
 //! | `apps` | Which sessions signed in to which OpenID Connect clients, and the logouts that those are owed |
 //! | `log/` | The Merkle tree, the sequencer and the feed |
 //! | `walk/` | Going through the whole log, for `verify`, `rebuild` and `export` |
@@ -17,6 +18,7 @@
 
 mod apps;
 mod batching;
+mod contexts;
 mod db;
 mod log;
 mod projections;
@@ -34,13 +36,14 @@ use jiff::Timestamp;
 
 pub use self::{
     apps::Logout,
+    contexts::unpack as unpack_context,
     db::Location,
     log::{feed::Cursor, webhook_lease::Lease},
     read::{
         activity::{ActivityFilter, Spot},
         directory::Tags,
-        listings::TimelineFilter,
         stream::Stream,
+        timeline::TimelineFilter,
     },
     sessions::{Grant, StoredSession},
     setup::{data_folder::DataFolder, open::Mode, place::Place},
@@ -52,8 +55,9 @@ pub use self::{
     },
 };
 use self::{
+    contexts::Contexts,
     db::Db,
-    read::lookups::LookUps,
+    read::{lookups::LookUps, parsed::ParsedSnapshots},
     write::{command::StreamLocks, group_commit::GroupCommit},
 };
 use crate::{clock::Clock, keys::KeyRing};
@@ -66,8 +70,10 @@ pub struct Store {
     fence: u64,
     /// False in a ledger from before `terms` and `counts`, until it is migrated.
     has_terms: bool,
+    contexts: Contexts,
     db: Db,
     lookups: LookUps,
+    parsed: ParsedSnapshots,
     commits: GroupCommit,
     locks: StreamLocks,
     clock: Clock,

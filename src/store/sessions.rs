@@ -1,6 +1,8 @@
 //! Session rows. A row's MAC covers the token's secret, so a row can be neither turned into a token
 //! nor made, moved or prolonged without the key.
 
+use std::sync::Arc;
+
 use jiff::Timestamp;
 use keyledger_aggregates::{PasskeyId, SessionId, customer::Session};
 use keyledger_projections::{CustomerRecord, Projection};
@@ -9,6 +11,7 @@ use uuid::Uuid;
 
 use super::{
     Store, Stream,
+    contexts::unpack,
     db::{Value, row},
 };
 use crate::{
@@ -69,9 +72,13 @@ impl StoredSession {
 
 impl Store {
     /// The session that a token belongs to, with its stream, in one round trip.
-    pub async fn session<P: Projection>(&self, token: &Token) -> Result<Option<(StoredSession, Stream<P>)>> {
-        let kind = Stream::<P>::KIND;
-        let found = self.lookups.sessions.ask(row![kind, token.stream, token.session.0]).await?;
+    pub async fn session<P: Projection>(
+        &self,
+        token: &Token,
+    ) -> Result<Option<(StoredSession, Arc<Stream<P>>)>> {
+        let (kind, parsed) = (Stream::<P>::KIND, self.parsed.get(token.stream));
+        let known = parsed.as_ref().map(|(mac, _)| mac.as_str());
+        let found = self.lookups.sessions.ask(row![kind, token.stream, token.session.0, known]).await?;
         let (Some(opened), passkey, Some(expires), Some(seen), Some(mac), sequence, state, state_mac, stale) =
             found
         else {
@@ -87,7 +94,7 @@ impl Store {
         {
             return Ok(None);
         }
-        let stream = self.resume(token.stream, (sequence, state, state_mac, stale)).await?;
+        let stream = self.resume_parsed(token.stream, (sequence, state, state_mac, stale), parsed).await?;
         Ok((!self.has_ended(&stream, stored).await?).then_some((stored, stream)))
     }
 
@@ -113,15 +120,16 @@ impl Store {
 
     /// Newest first, with where each was opened from. For display: without the tokens, no MAC can be checked.
     pub async fn sessions(&self, stream: Uuid) -> Result<Vec<(StoredSession, Option<Context>)>> {
-        let sql = "SELECT s.session_id, s.opened_at, s.passkey_id, s.expires_at, s.last_seen_at, d.context FROM sessions s
+        let sql = format!(
+            "SELECT s.session_id, s.opened_at, s.passkey_id, s.expires_at, s.last_seen_at, {} FROM sessions s
              LEFT JOIN details d ON d.stream_id = s.stream_id AND d.sequence = s.session_id
-             WHERE s.stream_id = $1 ORDER BY s.session_id DESC LIMIT $2";
-        let rows: Vec<(_, _, _, _, _, Option<String>)> = self.db.all(sql, &row![stream, MAX_LISTED]).await?;
-        let session = |(id, opened, passkey, expires, seen, context): (_, _, _, _, _, Option<String>)| {
-            (
-                StoredSession::from_row((id, opened, passkey, expires, seen)),
-                context.as_deref().and_then(unsalted),
-            )
+             WHERE s.stream_id = $1 ORDER BY s.session_id DESC LIMIT $2",
+            self.contexts.column
+        );
+        let rows = self.db.all(&sql, &row![stream, MAX_LISTED]).await?;
+        let session = |(id, opened, passkey, expires, seen, context): (_, _, _, _, _, Option<Vec<u8>>)| {
+            let source = context.and_then(|stored| unsalted(&unpack(stored)));
+            (StoredSession::from_row((id, opened, passkey, expires, seen)), source)
         };
         Ok(rows.into_iter().map(session).collect())
     }

@@ -37,8 +37,10 @@ pub const APPEND_EVENT: Op = op(
 );
 pub const FORBID_EVENT: Op = op(Forbid, "events", &[KIND, ("aggregate_id", Text), SEQUENCE]);
 pub const FORBID_EVENT_TYPE: Op = op(Forbid, "events", &[KIND, ("aggregate_id", Text), ("event_type", Text)]);
-pub const ADD_DETAILS: Op =
-    op(Insert, "details", &[STREAM, SEQUENCE, ("identity", Text), ("verifier", Text), ("context", Text)]);
+const DETAILS: Columns =
+    &[STREAM, SEQUENCE, ("identity", Text), ("verifier", Text), ("context", Text), ("packed_context", Bytes)];
+pub const ADD_DETAILS: Op = op(Insert, "details", DETAILS);
+pub const ADD_DETAILS_OF_FORMAT_1: Op = op(Insert, "details", DETAILS.split_at(5).0);
 
 pub const ENQUEUE: Op = op(
     Insert,
@@ -111,10 +113,9 @@ pub const COPIED_SINCE: [(i64, (Op, usize)); 4] = [
     (4, (PUT_LOGOUT, 3)),
 ];
 
-/// Every earlier table but the fence and the settings, with the number of columns in its key.
-pub const COPIED: [(Op, usize); 15] = [
+/// Every earlier table but the details, the fence and the settings, with the number of columns in its key.
+pub const COPIED: [(Op, usize); 14] = [
     (APPEND_EVENT, 3),
-    (ADD_DETAILS, 2),
     (ENQUEUE, 3),
     (APPEND_LEAF, 1),
     (PUT_LOG_HEAD, 1),

@@ -5,12 +5,15 @@ import http from "node:http";
 import { Passkey } from "./passkey.js";
 
 const agent = new http.Agent({ keepAlive: true, timeout: 5000 });
+const BROWSER = {
+  "user-agent": "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36",
+};
 
 export function request(port, route, { token, body, headers } = {}) {
   const [method, path] = route.split(" "), authorization = token && { authorization: `Bearer ${token}` };
   return new Promise((resolve, reject) => {
-    const options = { host: "127.0.0.1", port, method, path, agent, timeout: 60_000, headers: { ...authorization, ...headers } };
-    const outgoing = http.request(options, (response) => {
+    const options = { host: "127.0.0.1", port, method, path, agent, timeout: 60_000 };
+    const outgoing = http.request({ ...options, headers: { ...BROWSER, ...authorization, ...headers } }, (response) => {
       let text = "";
       response.setEncoding("utf8").on("data", (chunk) => (text += chunk)).on("error", reject).on("end", () => {
         const isJson = /^application\/(problem\+)?json/.test(response.headers["content-type"]);

@@ -46,7 +46,7 @@ export class Passkey {
   }
 
   #clientData(type, { challenge }) {
-    return Buffer.from(JSON.stringify({ type: `webauthn.${type}`, challenge, origin: this.origin }));
+    return Buffer.from(JSON.stringify({ type: `webauthn.${type}`, challenge, origin: this.origin, crossOrigin: false }));
   }
 
   #answer(ceremony, parts) {

@@ -1,7 +1,8 @@
 //! Someone with the database, the server secret and this project's own code tries to add a way in.
 
+use keyledger::internals::PrivateKey;
 use keyledger::internals::{Token, TokenKind};
-use keyledger_proofs::signatures::{Message, PrivateKey, challenge};
+use keyledger_proofs::signatures::{Message, challenge};
 use serde_json::{Value, json};
 
 use crate::harness::{App, Backend, Customer, Device, device::b64, text};

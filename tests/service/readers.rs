@@ -7,6 +7,7 @@ use crate::harness::{App, Backend, DAY, Device, list, text};
 on_both_stores!(
     each_role_reads_what_it_may_and_each_read_is_recorded,
     the_timeline_is_plain_sentences_in_pages,
+    a_sign_in_has_no_row_and_is_told_by_its_passkeys_name_at_the_time,
     search_finds_by_id_or_prefix_and_takes_text_as_text,
     replay_gives_the_state_at_any_moment_from_the_log_alone,
 );
@@ -97,4 +98,33 @@ async fn replay_gives_the_state_at_any_moment_from_the_log_alone(backend: Backen
     assert!(replay("at=2001-01-01").await.refused(404, "not_found").contains("did not exist then"));
     assert!(replay("sequence=8").await.refused(404, "not_found").contains("1 to 7"));
     assert!(replay("at=03/04/2026").await.refused(400, "invalid_request").contains("2026-04-03"));
+}
+
+async fn a_sign_in_has_no_row_and_is_told_by_its_passkeys_name_at_the_time(backend: Backend) {
+    let app = App::start(backend).await;
+    let (ada, support) = (app.active("ada").await, app.api_token("support"));
+    let rename = format!("PATCH /v1/passkeys/{}", app.passkey_id(&ada.token, &ada.devices[0]).await);
+    for name in ["Phone", "Old phone"] {
+        app.sign_in(&ada.devices[0]).await.is(200);
+        app.send(&rename, &ada.token, &json!({ "name": name })).await.is(200);
+    }
+    let (recovery, devices) = app.begin_recovery("ada", &ada.codes[0]).await;
+    app.sign_in(&devices[0]).await.is(200);
+    app.complete(&recovery).await.is(200);
+    app.call("DELETE /v1/session", &app.sign_in(&devices[0]).await.token()).await.is(204);
+    assert_eq!(app.db.count("timeline WHERE routine = 1").await, 0);
+
+    let told = async || {
+        let page = app.call(&format!("GET /v1/customers/{}/timeline", ada.id), &support).await.is(200);
+        let all = list(&page["entries"]).iter().rev().map(|entry| text(&entry["summary"]));
+        all.filter(|summary| summary.starts_with("Signed"))
+            .collect::<Vec<_>>()
+            .join("; ")
+            .replace("Signed in with the passkey ", "")
+    };
+    assert_eq!(told().await, "“Passkey 1”; “Phone”; “Passkey 3”; Signed out");
+    app.cli(&["close", &ada.id, "--reason=fraud"]).ok();
+    app.cli(&["erase", &ada.id, "--reason=fraud"]).ok();
+    assert_eq!(told().await, "“Passkey 1”; “Passkey 1”; “Passkey 3”; Signed out");
+    app.cli(&["verify"]).ok();
 }

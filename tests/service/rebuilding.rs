@@ -71,15 +71,13 @@ async fn a_rebuild_can_be_killed_and_runs_beside_sign_ins_and_an_erasure(backend
     app.cli(&["verify"]).ok();
 }
 
-/// All that is stored: SQLite's files byte for byte, or every row of every table.
+/// All that is stored: SQLite's files as text and in hex, or every row of every table.
 async fn stored(app: &App) -> String {
     if app.db.backend == Backend::Sqlite {
         // By another process: closing a file here would drop the server's locks on it.
         let files = fs::read_dir(app.path("data")).unwrap().map(|file| file.unwrap().path());
-        return String::from_utf8_lossy(
-            &std::process::Command::new("cat").args(files).output().unwrap().stdout,
-        )
-        .into();
+        let bytes = std::process::Command::new("cat").args(files).output().unwrap().stdout;
+        return hex::encode(&bytes) + &String::from_utf8_lossy(&bytes);
     }
     let mut rows = vec![];
     for table in app.db.tables().await {
@@ -95,11 +93,13 @@ async fn erasure_leaves_no_personal_data_and_every_proof(backend: Backend) {
         app.request(&format!("PATCH /v1/passkeys/{}", app.passkey_id(&ada.token, &ada.devices[0]).await));
     let rename = rename.bearer_auth(&ada.token).header("user-agent", "AnalyticalEngine/1843");
     Reply::to(rename.body(json!({ "name": "Marylebone tablet" }).to_string())).await.is(200);
+    let of_renaming = format!("stream_id = '{}' AND sequence = 7", ada.id);
+    assert!(app.db.contexts(&of_renaming).await[0].contains("AnalyticalEngine"));
     let personal = [
         "Lovelace",
         "lovelace",
         "Marylebone",
-        "AnalyticalEngine",
+        &app.db.packed_contexts(&of_renaming).await[0],
         &b64(&ada.devices[0].id),
         &b64(ada.devices[1].key.cose()),
     ];

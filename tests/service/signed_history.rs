@@ -56,8 +56,8 @@ async fn a_whole_life_is_signed_and_no_secret_is_kept_or_exported(backend: Backe
     let token = app.send("POST /v1/signin", "", &devices[0].get(&options)).await.token();
     let secret = Token::parse(TokenKind::Session, &token).unwrap().secret;
     let ceremony = String::from_utf8(unb64(text(&options["ceremony"]).split('.').next().unwrap())).unwrap();
-    let stored =
-        app.db.column("SELECT coalesce(verifier, '') || coalesce(context, '') FROM details").await.concat();
+    let stored = app.db.column("SELECT coalesce(verifier, '') FROM details").await.concat()
+        + &app.db.contexts("true").await.concat();
     let encrypted = text(&serde_json::from_str::<Value>(&ceremony).unwrap()["session"]["encrypted_secret"]);
     assert!(!stored.contains("digests") && !stored.contains(&encrypted));
     for spelling in [b64(secret.expose()), hex::encode(secret.expose())] {

@@ -1,56 +1,17 @@
-//! The Ed25519 keys of sessions and codes, and the bytes that they sign. Each has a label of its own, so
-//! none can pass for another.
+//! The bytes that sessions, codes and passkeys sign. Each has a label of its own, so none can pass for another.
 
-use ed25519_dalek::{Signer, SigningKey, VerifyingKey};
-use hkdf::Hkdf;
+use ed25519_dalek::VerifyingKey;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use crate::{
-    encoding::{base64url, from_base64url, hex_hash},
-    error::{Doing, Result},
+    encoding::{from_base64url, hex_hash},
     event::{Hash, StoredEvent},
     parts::Parts,
 };
 
-const SESSION_KEY: &[u8] = b"keyledger session key";
-const CODE_KEY: &[u8] = b"keyledger code key";
 const SIGN_IN: &str = "keyledger-sign-in/1\n";
 const EVENT: &str = "keyledger-event/1\n";
-
-/// The server has one only during a request that brings what it is made from.
-#[derive(Clone)]
-pub struct PrivateKey(SigningKey);
-
-impl PrivateKey {
-    pub fn of_session(token_secret: &[u8]) -> Result<Self> {
-        Self::derive(SESSION_KEY, token_secret)
-    }
-
-    pub fn of_code(argon2_output: &[u8]) -> Result<Self> {
-        Self::derive(CODE_KEY, argon2_output)
-    }
-
-    fn derive(label: &[u8], secret: &[u8]) -> Result<Self> {
-        let mut seed = [0; 32];
-        Hkdf::<Sha256>::new(None, secret).expand(label, &mut seed).doing("derive a key")?;
-        Ok(Self(seed.into()))
-    }
-
-    pub fn public_bytes(&self) -> [u8; 32] {
-        self.0.verifying_key().to_bytes()
-    }
-
-    /// In base64url.
-    pub fn public_key(&self) -> String {
-        base64url(self.public_bytes())
-    }
-
-    /// In base64url.
-    pub fn sign(&self, message: &Message) -> String {
-        base64url(self.0.sign(message.text().as_bytes()).to_bytes())
-    }
-}
 
 /// What a passkey signs at a sign-in, and so how it vouches for the session's key.
 pub fn challenge(nonce: &[u8; 32], session_key: &[u8; 32]) -> [u8; 32] {
@@ -70,7 +31,7 @@ pub struct Message<'a> {
 
 impl Message<'_> {
     /// Canonical JSON: the members stand here in their sorted order.
-    pub(super) fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let (StoredEvent { stream, sequence, payload, .. }, Parts { identity, verifier, .. }) =
             (self.event, self.committed);
         let (log, previous, session_key) =

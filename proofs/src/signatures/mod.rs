@@ -4,7 +4,7 @@
 //!
 //! | File | Holds |
 //! |---|---|
-//! | `keys` | The keys of sessions and codes, and the bytes that they sign |
+//! | `keys` | The bytes that the keys of sessions and codes sign |
 //! | `signer` | Which events are signed, and by whom |
 //! | `mark` | The event from which signatures are required |
 //! | `stream` | Following one customer's keys, to learn what each signature must be |
@@ -23,7 +23,7 @@ mod stream;
 
 pub use self::{
     checks::{Checks, Grant, Listed, SignatureReport, UNLISTED},
-    keys::{Message, PrivateKey, challenge},
+    keys::{Message, challenge},
     mark::Mark,
     signer::Signer,
     stream::{KeysInMemory, SessionKeys, StreamKeys},

@@ -144,6 +144,9 @@ async fn sign_in(
 ) -> Result<Response> {
     let (Signin { ceremony, credential, bearer }, tokens) = (body, app.cookies.session_tokens(&headers));
     let opened = app.service.sign_in(&Answered { ceremony, credential }, &tokens, source).await?;
+    if bearer != Some(true) {
+        app.service.leave_apps(tokens.iter().filter(|token| token.stream != opened.token.stream)).await;
+    }
     Ok(hand_over(&app, opened, bearer))
 }
 

@@ -24,7 +24,10 @@ const MAX_FORM: usize = 12 * 1024;
 ///
 /// It takes the parameters of OpenID Connect's code flow.
 #[utoipa::path(get, path = "/oidc/authorize", tag = "OpenID Connect",
-    params(("client_id" = String, Query), ("redirect_uri" = String, Query), ("response_type" = String, Query), ("scope" = String, Query)),
+    params(("client_id" = String, Query), ("redirect_uri" = String, Query), ("response_type" = String, Query), ("scope" = String, Query),
+        ("state" = Option<String>, Query), ("nonce" = Option<String>, Query), ("code_challenge" = Option<String>, Query),
+        ("code_challenge_method" = Option<String>, Query), ("prompt" = Option<String>, Query), ("max_age" = Option<u32>, Query),
+        ("id_token_hint" = Option<String>, Query), ("login_hint" = Option<String>, Query), ("ui_locales" = Option<String>, Query)),
     responses((status = 303, description = "To the app, with a code or an error, or else to a page of ours")))]
 pub async fn authorize(State(app): State<App>, headers: HeaderMap, RawQuery(query): RawQuery) -> Response {
     let given = Parameters::read(query.unwrap_or_default().as_bytes());
@@ -85,6 +88,8 @@ async fn decide(
 ///
 /// It takes the parameters of RP-Initiated Logout. Without an `id_token_hint` of this very session, the customer is asked first.
 #[utoipa::path(get, path = "/oidc/logout", tag = "OpenID Connect",
+    params(("id_token_hint" = Option<String>, Query), ("client_id" = Option<String>, Query),
+        ("post_logout_redirect_uri" = Option<String>, Query), ("state" = Option<String>, Query)),
     responses((status = 303, description = "To `post_logout_redirect_uri`, or to a page of ours")))]
 pub async fn logout(
     State(app): State<App>,
@@ -95,7 +100,7 @@ pub async fn logout(
     let query = query.unwrap_or_default();
     let leaving = async {
         let (given, caller) = (Parameters::read(query.as_bytes()), caller(&app, &headers).await?);
-        let (onward, is_proved) = app.service.read_logout(&given, caller.as_ref()).await?;
+        let (onward, is_proved) = app.service.begin_logout(&given, caller.as_ref()).await?;
         if caller.is_some() && !is_proved {
             return Ok(Redirect::to(&by_way_of(&app, "/signout", &format!("{}?{query}", app.path(LOGOUT)))?)
                 .into_response());

@@ -5,11 +5,13 @@
 //! | `clients`, `addresses` | A client and its secret; which addresses it may have, and when one matches |
 //! | `request` | Reading an authorization request, and what it needs of the session |
 //! | `grants` | From a code to tokens, and from an access token to claims |
+//! | `logout` | Logout that an app starts, and the apps of an expired or replaced session |
 //! | `tokens` | Signing ID tokens and logout tokens, and reading a hint |
 
 pub mod addresses;
 mod clients;
 mod grants;
+mod logout;
 mod request;
 mod tokens;
 

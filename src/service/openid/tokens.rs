@@ -7,14 +7,14 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::sync::OnceCell;
 
-use super::{Client, Parameters, addresses::with_parameters, refused};
+use super::{Client, refused};
 use crate::{
     error::Result,
     keys::{
         KeyRing, id_tokens,
         jws::{Jwk, JwsKey},
     },
-    service::{Caller, Service},
+    service::Service,
 };
 
 /// Some clients end their own session when it expires.
@@ -37,11 +37,17 @@ impl IdTokenKeys {
 #[derive(Deserialize)]
 pub(super) struct Hint {
     pub sub: String,
-    aud: String,
+    pub iss: String,
+    pub aud: String,
     sid: String,
 }
 
 impl Hint {
+    pub fn session(&self) -> Option<(CustomerId, SessionId)> {
+        let (customer, session) = self.sid.split_once('.')?;
+        customer.parse().ok().zip(session.parse().ok())
+    }
+
     pub fn read(token: &str) -> Result<Self> {
         let claims = token
             .split('.')
@@ -82,47 +88,6 @@ impl Service {
         self.sign_for(client, session, ("logout+jwt", LOGOUT_LIFETIME), claims).await
     }
 
-    /// For a logout that an app starts: where to go afterwards, and whether the app has proved that it holds the
-    /// caller's very session. Otherwise it is only a link, which must sign nobody out.
-    pub async fn read_logout(
-        &self,
-        given: &Parameters,
-        caller: Option<&Caller>,
-    ) -> Result<(Option<String>, bool)> {
-        let (token, named) = (given.get("id_token_hint")?, given.get("client_id")?);
-        let (hint, address) = (token.map(Hint::read).transpose()?, given.get("post_logout_redirect_uri")?);
-        let id = match (named, &hint) {
-            (Some(id), Some(hint)) if id != hint.aud => {
-                return Err(refused("invalid_request", "id_token_hint is another client's"));
-            }
-            (_, Some(hint)) => &hint.aud,
-            (Some(id), None) => id,
-            (None, None) if address.is_none() => return Ok((None, false)),
-            (None, None) => {
-                return Err(refused(
-                    "invalid_request",
-                    "post_logout_redirect_uri needs client_id or id_token_hint",
-                ));
-            }
-        };
-        let (client, state) = (self.client(id).await?, given.get("state")?);
-        let onward = |address| {
-            client.require_post_logout_uri(address).map(|()| with_parameters(address, [("state", state)]))
-        };
-        let onward = address.map(onward).transpose()?;
-
-        let Some(((token, hint), caller)) = token.zip(hint.as_ref()).zip(caller) else {
-            return Ok((onward, false));
-        };
-        let known = self
-            .store
-            .session_for_app(&caller.stream, client.id, caller.session.id)
-            .await?
-            .and_then(|(_, sid)| sid);
-        let is_same_session = known.is_some_and(|known| sid((caller.id(), known)) == hint.sid);
-        Ok((onward, is_same_session && self.key_of(&client).await?.has_signed(token)))
-    }
-
     async fn sign_for(
         &self,
         client: &Client,
@@ -137,7 +102,7 @@ impl Service {
         key.sign(kind, &claims)
     }
 
-    async fn key_of(&self, client: &Client) -> Result<&JwsKey> {
+    pub(super) async fn key_of(&self, client: &Client) -> Result<&JwsKey> {
         if client.terms.es256 { Ok(&self.id_token_keys.es256) } else { self.rs256().await }
     }
 

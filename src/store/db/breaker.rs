@@ -5,7 +5,7 @@ use std::{
     time::Duration,
 };
 
-use sqlx::{Database, Pool, pool::PoolConnection};
+use sqlx::{PgPool, Postgres, pool::PoolConnection};
 use tokio::sync::Mutex;
 
 use crate::error::{Error, Result};
@@ -17,7 +17,7 @@ pub struct Breaker {
 }
 
 impl Breaker {
-    pub async fn acquire<D: Database>(&self, pool: &Pool<D>, within: Duration) -> Result<PoolConnection<D>> {
+    pub async fn acquire(&self, pool: &PgPool, within: Duration) -> Result<PoolConnection<Postgres>> {
         let unreachable = || Error::Database("no connection is to be had".into());
         let _probe = self
             .open

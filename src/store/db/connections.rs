@@ -6,23 +6,23 @@ use std::{
     time::{Duration, Instant},
 };
 
-use sqlx::{Connection, Database, Pool, pool::PoolConnection};
+use sqlx::{Connection, PgPool, Postgres, pool::PoolConnection};
 
 /// A connection that answered this recently needs no ping.
 pub const TRUST_IDLE_FOR: Duration = Duration::from_secs(1);
 const PING_WITHIN: Duration = Duration::from_millis(500);
 
-pub struct Connections<D: Database> {
-    pub pool: Pool<D>,
-    at_hand: Mutex<Vec<(PoolConnection<D>, Instant)>>,
+pub struct Connections {
+    pub pool: PgPool,
+    at_hand: Mutex<Vec<(PoolConnection<Postgres>, Instant)>>,
 }
 
-impl<D: Database> Connections<D> {
-    pub fn new(pool: Pool<D>) -> Arc<Self> {
+impl Connections {
+    pub fn new(pool: PgPool) -> Arc<Self> {
         Arc::new(Self { pool, at_hand: Mutex::default() })
     }
 
-    pub async fn take(&self) -> Option<PoolConnection<D>> {
+    pub async fn take(&self) -> Option<PoolConnection<Postgres>> {
         let (mut connection, since) = self.at_hand().pop()?;
         if since.elapsed() < TRUST_IDLE_FOR
             || matches!(tokio::time::timeout(PING_WITHIN, connection.ping()).await, Ok(Ok(())))
@@ -34,7 +34,7 @@ impl<D: Database> Connections<D> {
     }
 
     /// Half of them at most, so that whoever waits at the pool is served too.
-    pub fn give_back(&self, connection: PoolConnection<D>) {
+    pub fn give_back(&self, connection: PoolConnection<Postgres>) {
         let mut at_hand = self.at_hand();
         if at_hand.len() < self.pool.options().get_max_connections() as usize / 2 && !self.pool.is_closed() {
             at_hand.push((connection, Instant::now()));
@@ -48,7 +48,7 @@ impl<D: Database> Connections<D> {
         closing.await;
     }
 
-    fn at_hand(&self) -> MutexGuard<'_, Vec<(PoolConnection<D>, Instant)>> {
+    fn at_hand(&self) -> MutexGuard<'_, Vec<(PoolConnection<Postgres>, Instant)>> {
         self.at_hand.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

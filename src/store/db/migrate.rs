@@ -17,8 +17,13 @@ macro_rules! migrations {
     };
 }
 
-const MIGRATIONS: &[(&str, &str)] =
-    migrations!("0001_ledger", "0002_signatures", "0003_across_accounts", "0004_openid_connect");
+const MIGRATIONS: &[(&str, &str)] = migrations!(
+    "0001_ledger",
+    "0002_signatures",
+    "0003_across_accounts",
+    "0004_openid_connect",
+    "0005_compact_sign_ins"
+);
 const LATEST: i64 = MIGRATIONS.len() as i64;
 
 impl Db {
@@ -71,10 +76,8 @@ impl Db {
                 transaction.commit().await?;
             }
             Backend::Sqlite { writer, .. } => {
-                let mut transaction = writer.pool.begin_with("BEGIN IMMEDIATE").await?;
-                transaction.execute(claim.as_str()).await?;
-                transaction.execute(*sqlite).await?;
-                transaction.commit().await?;
+                let script = format!("BEGIN IMMEDIATE; {claim}{sqlite}COMMIT");
+                writer.lend().await?.run(move |connection| connection.execute_batch(&script)).await?;
             }
         }
         Ok(())

@@ -6,9 +6,10 @@
 //! | File | Holds |
 //! |---|---|
 //! | `sqlite`, `postgres` | The back ends |
+//! | `sqlite_pool` | SQLite's connections |
 //! | `postgres_url`, `postgres_tls`, `pooler`, `bulk` | PostgreSQL's URL, certificates, poolers and `COPY` |
 //! | `rows` | A commit as plain data |
-//! | `connections`, `breaker` | The pool, and a circuit breaker for when the database is down |
+//! | `connections`, `breaker` | PostgreSQL's pool, and a circuit breaker for when it is down |
 //! | `migrate` | Applying `migrations/` |
 
 mod breaker;
@@ -21,13 +22,22 @@ mod postgres_tls;
 mod postgres_url;
 mod rows;
 mod sqlite;
+mod sqlite_pool;
 
-use std::{fmt, path::PathBuf, sync::Arc, time::Duration};
+use std::{
+    fmt,
+    path::PathBuf,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
-use sqlx::{Database, FromRow, PgPool, Postgres, Transaction, pool::PoolConnection, postgres::PgRow};
-use sqlx_sqlite::{Sqlite, SqliteRow};
+use sqlx::{FromRow, PgPool, Postgres, Transaction, pool::PoolConnection, postgres::PgRow};
 
-use self::{breaker::Breaker, connections::Connections};
+use self::{
+    breaker::Breaker,
+    connections::Connections,
+    sqlite_pool::{Lent, Pool},
+};
 use crate::error::{Conflict, Error, Result};
 pub use bulk::{Bulk, Fields};
 pub use rows::{Columns, Op, Type, Value, Verb, Write};
@@ -66,11 +76,11 @@ pub struct Db {
 
 #[derive(Clone)]
 enum Backend {
-    Postgres(Arc<Connections<Postgres>>),
+    Postgres(Arc<Connections>),
     /// SQLite has one writer at a time, so writes queue here and not on its file lock.
     Sqlite {
-        readers: Arc<Connections<Sqlite>>,
-        writer: Arc<Connections<Sqlite>>,
+        readers: Arc<Pool>,
+        writer: Arc<Pool>,
     },
 }
 
@@ -78,14 +88,28 @@ enum Backend {
 pub enum Querier {
     Live(Db),
     Postgres(Transaction<'static, Postgres>),
-    Sqlite(Transaction<'static, Sqlite>),
+    Sqlite(Lent),
 }
 
 /// A tuple that either back end can fill.
-pub trait Row: for<'r> FromRow<'r, PgRow> + for<'r> FromRow<'r, SqliteRow> + Send + Unpin {}
-impl<T: for<'r> FromRow<'r, PgRow> + for<'r> FromRow<'r, SqliteRow> + Send + Unpin> Row for T {}
+pub trait Row:
+    for<'r> FromRow<'r, PgRow>
+    + for<'r> TryFrom<&'r rusqlite::Row<'r>, Error = rusqlite::Error>
+    + Send
+    + Unpin
+    + 'static
+{
+}
+impl<T> Row for T where
+    T: for<'r> FromRow<'r, PgRow>
+        + for<'r> TryFrom<&'r rusqlite::Row<'r>, Error = rusqlite::Error>
+        + Send
+        + Unpin
+        + 'static
+{
+}
 
-/// Runs `$work` on a pooled connection, within the deadline.
+/// Runs `$work` on a connection to PostgreSQL, within the deadline.
 macro_rules! within {
     ($db:expr, $pool:expr, |$connection:ident| $work:expr) => {{
         let mut $connection = $db.acquire($pool).await?;
@@ -100,7 +124,10 @@ impl Db {
             Location::Postgres(url) => {
                 Backend::Postgres(Connections::new(postgres::connect(url, patience).await?))
             }
-            Location::Sqlite(path) => sqlite::connect(path, patience).await?,
+            Location::Sqlite(path) => {
+                let [readers, writer] = sqlite_pool::open(path, patience).await?;
+                Backend::Sqlite { readers, writer }
+            }
         };
         let db = Self { backend, patience, breaker: Arc::default() };
         db.check_encoding().await.map(|()| db)
@@ -153,7 +180,7 @@ impl Db {
     pub async fn all<T: Row>(&self, sql: &str, params: &[Value]) -> Result<Vec<T>> {
         match &self.backend {
             Backend::Postgres(pool) => within!(self, pool, |c| postgres::fetch(&mut c, sql, params)),
-            Backend::Sqlite { readers, .. } => within!(self, readers, |c| sqlite::fetch(&mut c, sql, params)),
+            Backend::Sqlite { readers, .. } => readers.run(owning(sql, params, sqlite::fetch)).await,
         }
     }
 
@@ -161,14 +188,14 @@ impl Db {
         Ok(self.all(sql, params).await?.pop())
     }
 
-    /// `sql` reads the keys from a table `given`, which has these columns and a number `n`.
+    /// `sql` reads the keys from a table `given`, which has these columns and a number `n`. It finds one row for each, by key.
     pub async fn all_given<T: Row>(&self, sql: &str, columns: Columns, keys: &[&[Value]]) -> Result<Vec<T>> {
         match &self.backend {
             Backend::Postgres(pool) => {
                 within!(self, pool, |c| postgres::fetch_given(&mut c, sql, columns, keys))
             }
             Backend::Sqlite { readers, .. } => {
-                within!(self, readers, |c| sqlite::fetch_given(&mut c, sql, columns, keys))
+                readers.lend().await?.run_here(|c| sqlite::fetch_given(c, sql, columns, keys))
             }
         }
     }
@@ -177,33 +204,37 @@ impl Db {
     pub async fn execute(&self, sql: &str, params: &[Value]) -> Result<u64> {
         match &self.backend {
             Backend::Postgres(pool) => within!(self, pool, |c| postgres::execute(&mut c, sql, params)),
-            Backend::Sqlite { writer, .. } => within!(self, writer, |c| sqlite::execute(&mut c, sql, params)),
+            Backend::Sqlite { writer, .. } => writer.run(owning(sql, params, sqlite::execute)).await,
         }
     }
 
     /// Commits all of these durably, or none.
     pub async fn commit(&self, writes: &[&Write]) -> Result<()> {
-        let steps = rows::steps(writes);
         let committed = match &self.backend {
-            _ if steps.is_empty() => true,
-            Backend::Postgres(pool) => within!(self, pool, |c| postgres::commit(&mut c, &steps))?,
-            Backend::Sqlite { writer, .. } => within!(self, writer, |c| sqlite::commit(&mut c, &steps))?,
+            _ if writes.iter().all(|write| write.is_empty()) => true,
+            Backend::Postgres(pool) => {
+                within!(self, pool, |c| postgres::commit(&mut c, &rows::steps(writes)))?
+            }
+            Backend::Sqlite { writer, .. } => {
+                let (writes, deadline) =
+                    (writes.iter().copied().cloned().collect::<Vec<_>>(), Instant::now() + self.patience);
+                writer
+                    .run(move |c| {
+                        sqlite::commit(c, &rows::steps(&writes.iter().collect::<Vec<_>>()), deadline)
+                    })
+                    .await?
+            }
         };
         if committed { Ok(()) } else { Err(Conflict::Race.into()) }
     }
 
-    /// SQLite's one writer may be busy while all is well, so only PostgreSQL has a breaker.
-    async fn acquire<D: Database>(&self, connections: &Connections<D>) -> Result<PoolConnection<D>> {
-        if let Some(connection) = connections.take().await {
-            return Ok(connection);
-        }
-        let pool = &connections.pool;
-        match self.backend {
-            Backend::Postgres(_) => {
-                self.breaker.acquire(pool, (self.patience / 2).min(postgres::CONNECT_WITHIN)).await
-            }
-            Backend::Sqlite { .. } => {
-                Ok(tokio::time::timeout(self.patience, pool.acquire()).await.map_err(|_| timed_out())??)
+    async fn acquire(&self, connections: &Connections) -> Result<PoolConnection<Postgres>> {
+        match connections.take().await {
+            Some(connection) => Ok(connection),
+            None => {
+                self.breaker
+                    .acquire(&connections.pool, (self.patience / 2).min(postgres::CONNECT_WITHIN))
+                    .await
             }
         }
     }
@@ -218,16 +249,35 @@ impl Db {
             Backend::Postgres(connections) => {
                 Querier::Postgres(connections.pool.begin_with(postgres::BEGIN_FROZEN).await?)
             }
-            Backend::Sqlite { readers, .. } => Querier::Sqlite(readers.pool.begin().await?),
+            Backend::Sqlite { readers, .. } => {
+                let connection = readers.lend().await?;
+                connection.run_here(|c| c.execute_batch("BEGIN"))?;
+                Querier::Sqlite(connection)
+            }
         })
     }
 
     /// Leaves no trace of deleted rows in the files, where the back end lets us see to that.
     pub async fn scrub(&self) -> Result<()> {
-        match &self.backend {
-            Backend::Postgres(_) => Ok(()),
-            Backend::Sqlite { writer, .. } => sqlite::scrub(&writer.pool).await,
-        }
+        let (Backend::Sqlite { writer, .. }, patience) = (&self.backend, self.patience) else {
+            return Ok(());
+        };
+        let is_done = writer.lend().await?.run(move |c| sqlite::scrub(c, patience)).await?;
+        let kept =
+            "the rows are deleted, but a long read keeps copies in the WAL; run this again when it ends";
+        is_done.then_some(()).ok_or_else(|| Error::Failed(kept.into()))
+    }
+
+    /// Writes a SQLite ledger to a file, and runs `sql` there.
+    pub async fn vacuum_into(&self, path: PathBuf, sql: String) -> Result<()> {
+        let Backend::Sqlite { writer, .. } = &self.backend else {
+            return Err(Error::Failed(ONLY_SQLITE.into()));
+        };
+        let write = move |connection: &mut rusqlite::Connection| {
+            connection.execute("VACUUM INTO ?", [path.to_string_lossy()])?;
+            rusqlite::Connection::open(path)?.execute_batch(&sql)
+        };
+        writer.run(write).await
     }
 }
 
@@ -236,7 +286,7 @@ impl Querier {
         match self {
             Self::Live(db) => db.all(sql, params).await,
             Self::Postgres(transaction) => Ok(postgres::fetch(transaction, sql, params).await?),
-            Self::Sqlite(transaction) => Ok(sqlite::fetch(transaction, sql, params).await?),
+            Self::Sqlite(connection) => connection.clone().run(owning(sql, params, sqlite::fetch)).await,
         }
     }
 
@@ -253,10 +303,10 @@ impl Querier {
         after: &[Value],
         limit: usize,
     ) -> Result<Vec<Vec<Value>>> {
-        let Self::Sqlite(transaction) = self else {
-            return Err(Error::Failed("only SQLite is copied".into()));
+        let (Self::Sqlite(connection), after) = (self, after.to_vec()) else {
+            return Err(Error::Failed(ONLY_SQLITE.into()));
         };
-        Ok(sqlite::dump(transaction, op, key, after, limit).await?)
+        connection.clone().run(move |c| sqlite::dump(c, op, key, &after, limit)).await
     }
 
     pub async fn one<T: Row>(&mut self, sql: &str, params: &[Value]) -> Result<Option<T>> {
@@ -267,14 +317,36 @@ impl Querier {
 pub const FENCED: &str = "writes are stopped, because the keys are being replaced or the ledger is moving; \
                           if neither is under way, run `keyledger rotate-secret`, which starts them again";
 
+const ONLY_SQLITE: &str = "only SQLite is copied";
+
+/// A query that can go to another thread.
+fn owning<T>(
+    sql: &str,
+    params: &[Value],
+    query: fn(&rusqlite::Connection, &str, &[Value]) -> rusqlite::Result<T>,
+) -> impl FnOnce(&mut rusqlite::Connection) -> rusqlite::Result<T> + use<T> {
+    let (sql, params) = (sql.to_owned(), params.to_vec());
+    move |connection| query(connection, &sql, &params)
+}
+
+/// What it means that a key is taken in the table that `is_it` knows.
+fn claimed_in(is_it: impl Fn(&str) -> bool) -> Conflict {
+    let claims = [
+        ("handle_claims", Conflict::Handle),
+        ("credential_claims", Conflict::Credential),
+        ("spent", Conflict::Spent),
+    ];
+    claims.into_iter().find(|(table, _)| is_it(table)).map_or(Conflict::Race, |(_, kind)| kind)
+}
+
 pub fn timed_out() -> Error {
     Error::Database("no answer in time".into())
 }
 
 /// A connection that hung or failed may lead to a dead or demoted server, so it is not used again.
-fn release<D: Database, T>(
-    connections: &Connections<D>,
-    connection: PoolConnection<D>,
+fn release<T>(
+    connections: &Connections,
+    connection: PoolConnection<Postgres>,
     outcome: Result<sqlx::Result<T>, tokio::time::error::Elapsed>,
 ) -> Result<T> {
     let outcome = outcome.map_err(|_| timed_out()).and_then(|result| Ok(result?));
@@ -285,41 +357,4 @@ fn release<D: Database, T>(
         Err(_) => {}
     }
     outcome
-}
-
-impl From<sqlx::Error> for Error {
-    fn from(error: sqlx::Error) -> Self {
-        let Some(cause) = error.as_database_error() else {
-            return Self::Database(error.to_string());
-        };
-        if cause.is_unique_violation() {
-            // PostgreSQL gives the table apart; SQLite names it in the message.
-            let on =
-                |table| cause.table().map_or_else(|| cause.message().contains(table), |name| name == table);
-            let claims = [
-                ("handle_claims", Conflict::Handle),
-                ("credential_claims", Conflict::Credential),
-                ("spent", Conflict::Spent),
-            ];
-            return claims
-                .into_iter()
-                .find(|(table, _)| on(*table))
-                .map_or(Conflict::Race, |(_, kind)| kind)
-                .into();
-        }
-        if cause.is_foreign_key_violation() {
-            return Self::Overloaded(FENCED);
-        }
-        if cause.code().as_deref() == Some("55P03") {
-            return Self::Overloaded("a row is locked");
-        }
-        // A deadlock, a serialisation failure, or one row written twice: each is surely rolled back.
-        if matches!(cause.code().as_deref(), Some("40P01" | "40001" | "21000")) {
-            return Conflict::Race.into();
-        }
-        if cause.code().as_deref() == Some("25006") {
-            return Self::Database("it is read-only".into());
-        }
-        Self::Database(cause.message().to_owned())
-    }
 }

@@ -1,5 +1,5 @@
 //! PostgreSQL. Rows travel as one array for each column, so a statement's text, and with it its
-//! plan, does not depend on how many there are.
+//! plan, does not depend on how many there are. A lone row travels as plain values, which is cheaper.
 
 use std::time::Duration;
 
@@ -9,12 +9,12 @@ use sqlx::{
 };
 
 use super::{
-    Columns, Row, Type, Value, Verb,
+    Columns, FENCED, Row, Type, Value, Verb, claimed_in,
     connections::TRUST_IDLE_FOR,
     pooler, postgres_tls, postgres_url,
     rows::{Step, names},
 };
-use crate::error::{Doing, Result};
+use crate::error::{Conflict, Doing, Error, Result};
 
 const CONNECTIONS: u32 = 8;
 pub const CONNECT_WITHIN: Duration = Duration::from_secs(10);
@@ -69,8 +69,11 @@ pub async fn fetch_given<T: Row>(
     keys: &[&[Value]],
 ) -> sqlx::Result<Vec<T>> {
     let mut arguments = PgArguments::default();
-    let (arrays, names) = (arrays(columns, keys, &mut arguments)?.join(", "), names(columns));
-    let sql = format!("WITH given ({names}, n) AS (SELECT * FROM unnest({arrays}) WITH ORDINALITY) {sql}");
+    let (is_lone, names) = (keys.len() == 1, names(columns));
+    let values = placeholders(columns, keys, is_lone, &mut arguments)?.join(", ");
+    let given =
+        if is_lone { format!("{values}, 1") } else { format!("* FROM unnest({values}) WITH ORDINALITY") };
+    let sql = format!("WITH given ({names}, n) AS (SELECT {given}) {sql}");
     sqlx::query_as_with(&sql, arguments).fetch_all(connection).await
 }
 
@@ -80,11 +83,12 @@ pub async fn execute(connection: &mut PgConnection, sql: &str, params: &[Value])
 
 /// False if a forbidden row exists.
 pub async fn commit(connection: &mut PgConnection, steps: &[Step<'_>]) -> sqlx::Result<bool> {
+    let is_lone = steps.iter().all(|(_, rows)| rows.len() == 1);
     // Parts of one statement run in no order and see none of each other, which only adding rows can bear.
     if steps.iter().all(|(op, _)| !matches!(op.verb, Verb::Forbid | Verb::Delete | Verb::Add)) {
         let (mut parts, mut arguments) = (vec![], PgArguments::default());
         for (n, step) in steps.iter().enumerate() {
-            parts.push(format!("step{n} AS ({})", statement(step, &mut arguments)?));
+            parts.push(format!("step{n} AS ({})", statement(step, is_lone, &mut arguments)?));
         }
         sqlx::query_with(&format!("WITH {} SELECT", parts.join(", ")), arguments).execute(connection).await?;
         return Ok(true);
@@ -93,7 +97,7 @@ pub async fn commit(connection: &mut PgConnection, steps: &[Step<'_>]) -> sqlx::
     let mut transaction = connection.begin().await?;
     for step in steps {
         let mut arguments = PgArguments::default();
-        let sql = statement(step, &mut arguments)?;
+        let sql = statement(step, is_lone, &mut arguments)?;
         if !sqlx::query_with(&sql, arguments).fetch_all(&mut *transaction).await?.is_empty() {
             return transaction.rollback().await.map(|()| false);
         }
@@ -101,12 +105,13 @@ pub async fn commit(connection: &mut PgConnection, steps: &[Step<'_>]) -> sqlx::
     transaction.commit().await.map(|()| true)
 }
 
-fn statement((op, rows): &Step<'_>, arguments: &mut PgArguments) -> sqlx::Result<String> {
+fn statement((op, rows): &Step<'_>, is_lone: bool, arguments: &mut PgArguments) -> sqlx::Result<String> {
     let select = |&(name, kind)| format!("given.{name}{}", if kind == Type::Json { "::json" } else { "" });
     let selected: Vec<_> = op.columns.iter().map(select).collect();
+    let values = placeholders(op.columns, rows, is_lone, arguments)?;
     // After FROM, each array would first be copied into a table of its own.
-    let arrays = arrays(op.columns, rows, arguments)?.join("), unnest(");
-    let given = format!("(SELECT unnest({arrays})) AS given ({})", names(op.columns));
+    let values = if is_lone { values.join(", ") } else { format!("unnest({})", values.join("), unnest(")) };
+    let given = format!("(SELECT {values}) AS given ({})", names(op.columns));
     let matching = || {
         let equal: Vec<_> =
             op.columns.iter().map(|(name, _)| format!("{}.{name} = given.{name}", op.table)).collect();
@@ -125,34 +130,42 @@ fn statement((op, rows): &Step<'_>, arguments: &mut PgArguments) -> sqlx::Result
     })
 }
 
-/// Adds one array for each column, and gives their placeholders.
-fn arrays(columns: Columns, rows: &[&[Value]], arguments: &mut PgArguments) -> sqlx::Result<Vec<String>> {
-    let mut arrays = vec![];
+/// Adds one argument for each column.
+fn placeholders(
+    columns: Columns,
+    rows: &[&[Value]],
+    is_lone: bool,
+    arguments: &mut PgArguments,
+) -> sqlx::Result<Vec<String>> {
+    let mut placeholders = vec![];
     for (n, (_, kind)) in columns.iter().enumerate() {
-        add_column(arguments, *kind, rows.iter().map(|row| &row[n])).map_err(sqlx::Error::Encode)?;
-        arrays.push(format!("${}", arguments.len()));
+        add_column(arguments, *kind, is_lone, rows.iter().map(|row| &row[n])).map_err(sqlx::Error::Encode)?;
+        placeholders.push(format!("${}", arguments.len()));
     }
-    Ok(arrays)
+    Ok(placeholders)
 }
 
 fn add_column<'a>(
     arguments: &mut PgArguments,
     kind: Type,
+    is_lone: bool,
     values: impl Iterator<Item = &'a Value>,
 ) -> Result<(), sqlx::error::BoxDynError> {
-    macro_rules! array {
-        ($variant:ident($inner:ident) => $element:expr) => {
-            arguments.add(
-                values
-                    .map(|value| if let Value::$variant($inner) = value { Some($element) } else { None })
-                    .collect::<Vec<_>>(),
-            )
-        };
+    macro_rules! column {
+        ($variant:ident($inner:ident) => $element:expr) => {{
+            let mut column =
+                values.map(|value| if let Value::$variant($inner) = value { Some($element) } else { None });
+            if is_lone {
+                arguments.add(column.next().flatten())
+            } else {
+                arguments.add(column.collect::<Vec<_>>())
+            }
+        }};
     }
     match kind {
-        Type::Int => array!(Int(number) => *number),
-        Type::Text | Type::Json => array!(Text(text) => text.as_str()),
-        Type::Bytes => array!(Bytes(bytes) => bytes.as_slice()),
+        Type::Int => column!(Int(number) => *number),
+        Type::Text | Type::Json => column!(Text(text) => text.as_str()),
+        Type::Bytes => column!(Bytes(bytes) => bytes.as_slice()),
     }
 }
 
@@ -170,4 +183,29 @@ fn arguments(params: &[Value]) -> sqlx::Result<PgArguments> {
         .map_err(sqlx::Error::Encode)?;
     }
     Ok(arguments)
+}
+
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        let Some(cause) = error.as_database_error() else {
+            return Self::Database(error.to_string());
+        };
+        if cause.is_unique_violation() {
+            return claimed_in(|table| cause.table() == Some(table)).into();
+        }
+        if cause.is_foreign_key_violation() {
+            return Self::Overloaded(FENCED);
+        }
+        if cause.code().as_deref() == Some("55P03") {
+            return Self::Overloaded("a row is locked");
+        }
+        // A deadlock, a serialisation failure, or one row written twice: each is surely rolled back.
+        if matches!(cause.code().as_deref(), Some("40P01" | "40001" | "21000")) {
+            return Conflict::Race.into();
+        }
+        if cause.code().as_deref() == Some("25006") {
+            return Self::Database("it is read-only".into());
+        }
+        Self::Database(cause.message().to_owned())
+    }
 }

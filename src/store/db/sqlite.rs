@@ -1,116 +1,53 @@
-//! SQLite, in WAL mode and synced on every commit.
+//! SQLite's side of each kind of query. All of these block.
 
-use std::{
-    borrow::Cow,
-    iter::repeat,
-    path::Path,
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 
-use libsqlite3_hotbundle as _;
-use sqlx::{Arguments, ConnectOptions, Connection, Row as _};
-use sqlx_sqlite::{
-    SqliteArguments, SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqlitePool,
-    SqlitePoolOptions, SqliteRow, SqliteSynchronous,
+use rusqlite::{
+    CachedStatement, Connection, Result, ToSql, TransactionBehavior, ffi,
+    types::{ToSqlOutput, ValueRef},
 };
 
 use super::{
-    Backend, Columns, Connections, Op, Row, Type, Value, Verb,
+    Columns, Op, Row, Type, Value, Verb, claimed_in,
     rows::{Step, names},
 };
-use crate::error::{Doing, Error, Result};
+use crate::error::Error;
 
-// Nothing names this crate, and unless it is linked the system's SQLite takes its place.
-
-/// The half that is not kept at hand must outnumber the long reads.
-const READERS: u32 = 6;
-/// Rows to a statement.
-const CHUNK: usize = 32;
-/// Earlier ones can lose a commit when two connections write and checkpoint at once.
-const OLDEST_SAFE: [u32; 3] = [3, 51, 3];
 const SCRUB_WITHIN: Duration = Duration::from_secs(60);
 
-pub async fn connect(path: &Path, patience: Duration) -> Result<Backend> {
-    require_safe_version().await?;
-    let options = SqliteConnectOptions::new()
-        .filename(path)
-        .synchronous(SqliteSynchronous::Full)
-        .busy_timeout(patience)
-        .pragma("secure_delete", "ON")
-        .pragma("recursive_triggers", "ON")
-        // Most commits write the same few pages, which a longer WAL copies to the file less often.
-        .pragma("wal_autocheckpoint", "8000")
-        .row_buffer_size(1024)
-        .disable_statement_logging();
-    let pool = |size| SqlitePoolOptions::new().max_connections(size).test_before_acquire(false);
-
-    let writing = options.clone().journal_mode(SqliteJournalMode::Wal).pragma("cache_size", "-4000");
-
-    // The switch to WAL does not wait for other processes, which may be making the same switch.
-    let deadline = Instant::now() + Duration::from_secs(5);
-    let writer = loop {
-        match pool(1).connect_with(writing.clone()).await {
-            Err(error) if error.to_string().contains("locked") && Instant::now() < deadline => {
-                tokio::time::sleep(Duration::from_millis(20)).await;
-            }
-            outcome => break outcome.doing(format!("open {}", path.display()))?,
-        }
-    };
-    Ok(Backend::Sqlite {
-        readers: Connections::new(pool(READERS).connect_lazy_with(options.pragma("query_only", "ON"))),
-        writer: Connections::new(writer),
-    })
+pub fn fetch<T: Row>(connection: &Connection, sql: &str, params: &[Value]) -> Result<Vec<T>> {
+    rows(&mut connection.prepare_cached(&in_dialect(sql))?, params)
 }
 
-/// A packager's build may link another SQLite than the one that we bundle.
-async fn require_safe_version() -> Result<()> {
-    let mut connection = SqliteConnection::connect("sqlite::memory:").await?;
-    let version: String = sqlx::query_scalar("SELECT sqlite_version()").fetch_one(&mut connection).await?;
-    if version.split('.').map(|part| part.parse().unwrap_or(0)).ge(OLDEST_SAFE) {
-        return Ok(());
-    }
-    Err(Error::Failed(format!(
-        "this build is linked to SQLite {version}, which can lose a commit; build it with 3.51.3 or later"
-    )))
-}
-
-pub async fn fetch<T: Row>(
-    connection: &mut SqliteConnection,
-    sql: &str,
-    params: &[Value],
-) -> sqlx::Result<Vec<T>> {
-    sqlx::query_as_with(&with_lists(sql), arguments(params)?).fetch_all(connection).await
-}
-
-pub async fn fetch_given<T: Row>(
-    connection: &mut SqliteConnection,
+pub fn fetch_given<T: Row>(
+    connection: &mut Connection,
     sql: &str,
     columns: Columns,
     keys: &[&[Value]],
-) -> sqlx::Result<Vec<T>> {
-    // Filled up with keys that match nothing, so that there are few statements to prepare.
-    let marks = "?, ".repeat(columns.len());
-    let rows: Vec<_> = (0..keys.len().next_power_of_two()).map(|n| format!("({marks}{n})")).collect();
-    let sql = format!("WITH given ({}, n) AS (VALUES {}) {sql}", names(columns), rows.join(", "));
-    let arguments = arguments(
-        keys.iter().copied().flatten().chain(repeat(&Value::Null)).take(rows.len() * columns.len()),
-    )?;
-    let mut found = sqlx::query_as_with(&sql, arguments).fetch_all(connection).await?;
-    found.truncate(keys.len());
-    Ok(found)
+) -> Result<Vec<T>> {
+    let sql =
+        format!("WITH given ({}, n) AS (VALUES ({}0)) {sql}", names(columns), "?, ".repeat(columns.len()));
+    // Several share one lock on the file.
+    let _reading = (keys.len() > 1).then(|| connection.unchecked_transaction()).transpose()?;
+    let mut statement = connection.prepare_cached(&sql)?;
+    keys.iter().filter_map(|key| rows(&mut statement, key).map(|mut found| found.pop()).transpose()).collect()
 }
 
-pub async fn execute(connection: &mut SqliteConnection, sql: &str, params: &[Value]) -> sqlx::Result<u64> {
-    Ok(sqlx::query_with(&with_lists(sql), arguments(params)?).execute(connection).await?.rows_affected())
+pub fn execute(connection: &Connection, sql: &str, params: &[Value]) -> Result<u64> {
+    let mut statement = connection.prepare_cached(&in_dialect(sql))?;
+    bind(&mut statement, params)?;
+    // Some pragmas answer with a row.
+    statement.raw_query().mapped(|_| Ok(())).collect::<Result<()>>()?;
+    Ok(connection.changes())
 }
 
-pub async fn dump(
-    connection: &mut SqliteConnection,
+pub fn dump(
+    connection: &Connection,
     op: Op,
     key: usize,
     after: &[Value],
     limit: usize,
-) -> sqlx::Result<Vec<Vec<Value>>> {
+) -> Result<Vec<Vec<Value>>> {
     let key = names(&op.columns[..key]);
     let from = if after.is_empty() {
         String::new()
@@ -118,95 +55,102 @@ pub async fn dump(
         format!("WHERE ({key}) > ({})", vec!["?"; after.len()].join(", "))
     };
     let sql = format!("SELECT {} FROM {} {from} ORDER BY {key} LIMIT {limit}", names(op.columns), op.table);
-    let value = |row: &SqliteRow, n: usize| match op.columns[n].1 {
-        Type::Int => row.try_get::<Option<i64>, _>(n).map(Value::from),
-        Type::Text | Type::Json => row.try_get::<Option<String>, _>(n).map(Value::from),
-        Type::Bytes => row.try_get::<Option<Vec<u8>>, _>(n).map(Value::from),
+    let value = |row: &rusqlite::Row, n: usize| match op.columns[n].1 {
+        Type::Int => row.get::<_, Option<i64>>(n).map(Value::from),
+        Type::Text | Type::Json => row.get::<_, Option<String>>(n).map(Value::from),
+        Type::Bytes => row.get::<_, Option<Vec<u8>>>(n).map(Value::from),
     };
-    let rows = sqlx::query_with(&sql, arguments(after)?).fetch_all(connection).await?;
-    rows.iter().map(|row| (0..op.columns.len()).map(|n| value(row, n)).collect()).collect()
+    let mut statement = connection.prepare_cached(&sql)?;
+    bind(&mut statement, after)?;
+    statement.raw_query().mapped(|row| (0..op.columns.len()).map(|n| value(row, n)).collect()).collect()
 }
 
-/// False if a forbidden row exists.
-pub async fn commit(connection: &mut SqliteConnection, steps: &[Step<'_>]) -> sqlx::Result<bool> {
-    let parts: Vec<_> =
-        steps.iter().flat_map(|(op, rows)| rows.chunks(CHUNK).map(move |rows| (op, rows))).collect();
-    // Each call waits for another thread and back, so a small commit makes only one.
-    let is_plain = parts.len() == steps.len() && steps.iter().all(|(op, _)| op.verb != Verb::Forbid);
-    let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
-    for call in parts.chunks(if is_plain { parts.len() } else { 1 }) {
-        let sql: Vec<_> = call.iter().map(|(op, rows)| statement(op, rows.len())).collect();
-        let values: Vec<_> = call.iter().flat_map(|(_, rows)| rows.iter().copied().flatten()).collect();
-        if !sqlx::query_with(&sql.join(";"), arguments(values)?)
-            .fetch_all(&mut *transaction)
-            .await?
-            .is_empty()
-        {
-            return transaction.rollback().await.map(|()| false);
+/// False if a forbidden row exists. Past the deadline nobody waits for it, so it does not commit.
+pub fn commit(connection: &mut Connection, steps: &[Step<'_>], deadline: Instant) -> Result<bool> {
+    let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+    for (op, rows) in steps {
+        let mut statement = transaction.prepare_cached(&statement(op))?;
+        for row in rows {
+            bind(&mut statement, row)?;
+            if statement.raw_query().next()?.is_some() {
+                return Ok(false);
+            }
         }
     }
-    transaction.commit().await.map(|()| true)
+    if Instant::now() >= deadline {
+        return Err(rusqlite::Error::SqliteFailure(ffi::Error::new(ffi::SQLITE_BUSY), None));
+    }
+    transaction.commit().map(|()| true)
 }
 
 /// `secure_delete` misses the stale copies that page splits leave, so the file is rewritten, and
-/// then the WAL is emptied.
-pub async fn scrub(writer: &SqlitePool) -> Result<()> {
-    let mut connection = writer.acquire().await?;
-    sqlx::query("VACUUM").execute(&mut *connection).await?;
+/// then the WAL is emptied. False if a long read keeps it from that.
+pub fn scrub(connection: &Connection, patience: Duration) -> Result<bool> {
+    connection.execute_batch("VACUUM")?;
     // A checkpoint holds up writers while it waits for readers, so it waits only briefly each time.
-    sqlx::query("PRAGMA busy_timeout = 200").execute(&mut *connection).await?;
-    connection.close_on_drop();
+    connection.busy_timeout(Duration::from_millis(200))?;
     let deadline = Instant::now() + SCRUB_WITHIN;
-    while Instant::now() < deadline {
-        if sqlx::query_scalar::<_, i64>("PRAGMA wal_checkpoint(TRUNCATE)").fetch_one(&mut *connection).await?
-            == 0
-        {
-            return Ok(());
+    let is_empty = loop {
+        match connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0)) {
+            Ok(true) if Instant::now() < deadline => std::thread::sleep(Duration::from_millis(300)),
+            is_busy => break is_busy.map(|is_busy| !is_busy),
         }
-        tokio::time::sleep(Duration::from_millis(300)).await;
-    }
-    Err(Error::Failed(
-        "the rows are deleted, but a long read keeps copies in the WAL; run this again when it ends".into(),
-    ))
+    };
+    connection.busy_timeout(patience).and(is_empty)
 }
 
-fn statement(op: &Op, rows: usize) -> String {
-    let matching = || {
-        let equal: Vec<_> = op.columns.iter().map(|(name, _)| format!("{name} = ?")).collect();
-        vec![equal.join(" AND "); rows].join(" OR ")
-    };
+fn statement(op: &Op) -> String {
+    let matching =
+        || op.columns.iter().map(|(name, _)| format!("{name} = ?")).collect::<Vec<_>>().join(" AND ");
     match op.verb {
         Verb::Forbid => format!("SELECT 1 FROM {} WHERE {}", op.table, matching()),
         Verb::Delete => format!("DELETE FROM {} WHERE {}", op.table, matching()),
-        _ => op.insert_sql(&format!(
-            "VALUES ({})",
-            vec![vec!["?"; op.columns.len()].join(", "); rows].join("), (")
-        )),
+        _ => op.insert_sql(&format!("VALUES ({})", vec!["?"; op.columns.len()].join(", "))),
     }
 }
 
-/// SQLite has no arrays, so a list is passed as JSON.
-fn with_lists(sql: &str) -> Cow<'_, str> {
+/// SQLite numbers its parameters `?1`. It has no arrays, so a list is passed as JSON.
+fn in_dialect(sql: &str) -> String {
     match sql.split_once("= ANY(").and_then(|(before, rest)| Some((before, rest.split_once(')')?))) {
         Some((before, (list, after))) => {
-            format!("{before}IN (SELECT value FROM json_each({list})){}", with_lists(after)).into()
+            in_dialect(&format!("{before}IN (SELECT value FROM json_each({list})){after}"))
         }
-        None => sql.into(),
+        None => sql.replace('$', "?"),
     }
 }
 
-fn arguments<'a>(params: impl IntoIterator<Item = &'a Value>) -> sqlx::Result<SqliteArguments<'a>> {
-    let mut arguments = SqliteArguments::default();
-    for param in params {
-        match param {
-            Value::Null => arguments.add(None::<&str>),
-            Value::Int(number) => arguments.add(*number),
-            Value::Text(text) => arguments.add(text.as_str()),
-            Value::Bytes(bytes) => arguments.add(bytes.as_slice()),
-            Value::Ints(numbers) => arguments.add(serde_json::json!(numbers).to_string()),
-            Value::Texts(texts) => arguments.add(serde_json::json!(texts).to_string()),
-        }
-        .map_err(sqlx::Error::Encode)?;
+fn rows<T: Row>(statement: &mut CachedStatement, params: &[Value]) -> Result<Vec<T>> {
+    bind(statement, params)?;
+    statement.raw_query().mapped(|row| T::try_from(row)).collect()
+}
+
+fn bind(statement: &mut CachedStatement, params: &[Value]) -> Result<()> {
+    (1..=statement.parameter_count())
+        .zip(params)
+        .try_for_each(|(n, param)| statement.raw_bind_parameter(n, param))
+}
+
+impl ToSql for Value {
+    fn to_sql(&self) -> Result<ToSqlOutput<'_>> {
+        Ok(match self {
+            Self::Null => ToSqlOutput::Borrowed(ValueRef::Null),
+            Self::Int(number) => (*number).into(),
+            Self::Text(text) => text.as_str().into(),
+            Self::Bytes(bytes) => bytes.as_slice().into(),
+            Self::Ints(numbers) => serde_json::json!(numbers).to_string().into(),
+            Self::Texts(texts) => serde_json::json!(texts).to_string().into(),
+        })
     }
-    Ok(arguments)
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        match error.sqlite_error().map(|cause| cause.extended_code) {
+            Some(ffi::SQLITE_CONSTRAINT_PRIMARYKEY | ffi::SQLITE_CONSTRAINT_UNIQUE) => {
+                claimed_in(|table| error.to_string().contains(table)).into()
+            }
+            Some(ffi::SQLITE_CONSTRAINT_FOREIGNKEY) => Self::Overloaded(super::FENCED),
+            _ => Self::Database(error.to_string()),
+        }
+    }
 }

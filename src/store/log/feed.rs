@@ -11,7 +11,7 @@ use crate::{
     store::{
         Store,
         db::row,
-        read::history::{EVENT, stored_event},
+        read::history::{EVENT, stored_event, stored_parts},
     },
 };
 
@@ -55,19 +55,16 @@ impl Store {
 
     /// Every kind of event between two positions, with the details that a watcher needs. Unchecked.
     pub async fn leaves(&self, from: u64, to: u64) -> Result<Vec<(u64, StoredEvent, Parts)>> {
+        let context = self.contexts.column;
         let sql = format!(
-            "SELECT l.position, d.verifier, d.context, {EVENT} FROM log l
+            "SELECT l.position, d.verifier, {context}, {EVENT} FROM log l
              JOIN events e ON e.aggregate_type = l.aggregate_type AND e.aggregate_id = l.stream_id AND e.sequence = l.sequence
              LEFT JOIN details d ON d.stream_id = l.stream_id AND d.sequence = l.sequence
              WHERE l.position >= $1 AND l.position < $2 ORDER BY l.position"
         );
         let rows: Vec<(i64, _, _, _, _, _, _, _, _, _)> = self.db.all(&sql, &row![from, to]).await?;
         let leaf = |(position, verifier, context, a, b, c, d, e, f, g): (i64, _, _, _, _, _, _, _, _, _)| {
-            (
-                position as u64,
-                stored_event((a, b, c, d, e, f, g)),
-                Parts { identity: None, verifier, context },
-            )
+            (position as u64, stored_event((a, b, c, d, e, f, g)), stored_parts(None, verifier, context))
         };
         Ok(rows.into_iter().map(leaf).collect())
     }

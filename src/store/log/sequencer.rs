@@ -63,6 +63,11 @@ impl Store {
         }
     }
 
+    /// Ends once this process has committed something to seal.
+    pub async fn until_queued(&self) {
+        self.commits.committed().await;
+    }
+
     /// When the oldest unsealed command happened, in milliseconds.
     pub async fn oldest_unsealed(&self) -> Result<Option<i64>> {
         Ok(self.db.one("SELECT at FROM log_queue ORDER BY at LIMIT 1", &[]).await?.map(|(at,)| at))

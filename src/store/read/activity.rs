@@ -6,7 +6,7 @@ use jiff::Timestamp;
 use keyledger_projections::ActivityEvent;
 use uuid::Uuid;
 
-use super::listings::timeline_entry;
+use super::timeline::timeline_entry;
 use crate::{
     error::Result,
     store::{Store, db::row},

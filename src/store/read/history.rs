@@ -22,6 +22,7 @@ use crate::{
     keys::{KeyRing, Purpose},
     store::{
         Store,
+        contexts::unpack,
         db::{row, timed_out},
     },
 };
@@ -59,6 +60,14 @@ pub(in crate::store) fn stored_event(
     StoredEvent { kind, stream, sequence: sequence as u64, event_type, version, payload, metadata }
 }
 
+pub(in crate::store) fn stored_parts(
+    identity: Option<String>,
+    verifier: Option<String>,
+    context: Option<Vec<u8>>,
+) -> Parts {
+    Parts { identity, verifier, context: context.map(unpack) }
+}
+
 fn from_postgres_es(event: SerializedEvent) -> Result<StoredEvent> {
     Ok(StoredEvent {
         payload: canonical(&event.payload)?,
@@ -75,15 +84,18 @@ impl Store {
     /// Unchecked: pass each to [`super::Stream::follow`].
     pub async fn history(&self, kind: &str, id: Uuid) -> Result<Vec<EventRecord>> {
         // This read fixes the moment. Events never change, so the second can only find later ones too.
-        let sql = "SELECT e.sequence, e.mac, d.identity, d.verifier, d.context FROM events e
-            LEFT JOIN details d ON d.stream_id = e.aggregate_id AND d.sequence = e.sequence
-            WHERE e.aggregate_type = $1 AND e.aggregate_id = $2";
-        let rows: Vec<(i64, String, _, _, _)> = self.db.all(sql, &row![kind, id]).await?;
+        let sql = format!(
+            "SELECT e.sequence, e.mac, d.identity, d.verifier, {} FROM events e
+             LEFT JOIN details d ON d.stream_id = e.aggregate_id AND d.sequence = e.sequence
+             WHERE e.aggregate_type = $1 AND e.aggregate_id = $2",
+            self.contexts.column
+        );
+        let rows: Vec<(i64, String, _, _, _)> = self.db.all(&sql, &row![kind, id]).await?;
         if rows.is_empty() {
             return Ok(vec![]);
         }
         let beside = |(sequence, mac, identity, verifier, context)| {
-            (sequence, (mac, Parts { identity, verifier, context }))
+            (sequence, (mac, stored_parts(identity, verifier, context)))
         };
         let mut beside: HashMap<i64, _> = rows.into_iter().map(beside).collect();
         let join = |event: StoredEvent| {

@@ -5,7 +5,7 @@ use jiff::{SignedDuration, Timestamp};
 use keyledger_projections::{EventOf, Projection};
 use keyledger_proofs::{details::Context, error::Damage, parts::Parts};
 
-use super::history::{EVENT, stored_event};
+use super::history::{EVENT, stored_event, stored_parts};
 use crate::{
     clock::later,
     error::Result,
@@ -59,13 +59,14 @@ impl Store {
         if stream.record.last_event_at() < since {
             return Ok(false);
         }
+        let context = self.contexts.column;
         let sql = format!(
-            "SELECT d.context, {EVENT} FROM events e LEFT JOIN details d ON d.stream_id = e.aggregate_id AND d.sequence = e.sequence
+            "SELECT {context}, {EVENT} FROM events e LEFT JOIN details d ON d.stream_id = e.aggregate_id AND d.sequence = e.sequence
              WHERE e.aggregate_type = $1 AND e.aggregate_id = $2 AND e.sequence <= $3 ORDER BY e.sequence DESC LIMIT $4"
         );
         let (mut chain, mut page) = (stream.chain, FIRST_PAGE);
         while chain.sequence > 0 {
-            let rows: Vec<(Option<String>, _, _, _, _, _, _, _)> =
+            let rows: Vec<(_, _, _, _, _, _, _, _)> =
                 self.db.all(&sql, &row![Stream::<P>::KIND, stream.id, chain.sequence, page]).await?;
             if rows.is_empty() {
                 return Err(
@@ -79,7 +80,7 @@ impl Store {
                 if P::effects(&event, stored.sequence).at < since {
                     return Ok(false);
                 }
-                let (details, flaw) = Parts { context, ..Parts::default() }.open(&committed);
+                let (details, flaw) = stored_parts(None, None, context).open(&committed);
                 if matches(&event, stored.sequence, flaw.map_or(Ok(details.context), |_| Err(()))) {
                     return Ok(true);
                 }

@@ -1,5 +1,7 @@
 //! A stream's present state: from its snapshot where that holds up, and else from the log.
 
+use std::sync::Arc;
+
 use cqrs_es::Aggregate;
 use keyledger_aggregates::Handle;
 use keyledger_projections::{CustomerRecord, EventOf, HistoryRow, Projection};
@@ -17,6 +19,7 @@ use super::{
     ended_sessions::EndedSessions,
     history::EventRecord,
     lookups::{ClaimRow, LookUp},
+    parsed::Parsed,
 };
 use crate::{
     error::{Doing, Result},
@@ -68,9 +71,9 @@ pub(in crate::store) struct Kept<P> {
 
 /// Selects a [`SnapshotRow`] from `snapshots p`. The last column notices a snapshot that was put back
 /// while the log went on. It is no EXISTS, which PostgreSQL may answer by hashing the whole table.
-pub(in crate::store) fn snapshot_columns(kind: &str) -> String {
+pub(in crate::store) fn snapshot_columns(state: &str) -> String {
     format!(
-        "p.sequence, p.state, p.mac, (SELECT 1 FROM events e WHERE e.aggregate_type = {kind}
+        "p.sequence, {state}, p.mac, (SELECT 1 FROM events e WHERE e.aggregate_type = given.kind
             AND e.aggregate_id = p.stream_id AND e.sequence = p.sequence + 1) IS NOT NULL"
     )
 }
@@ -140,7 +143,7 @@ impl<P: Projection> Stream<P> {
 impl Store {
     /// An empty stream, if there is none.
     pub async fn load<P: Projection>(&self, id: Uuid) -> Result<Stream<P>> {
-        self.resume(id, self.lookups.streams.ask(row![Stream::<P>::KIND, id]).await?).await
+        self.resume(id, &self.lookups.streams.ask(row![Stream::<P>::KIND, id]).await?).await
     }
 
     /// A claim only points the way, so the stream itself is asked whether it has the handle.
@@ -175,15 +178,32 @@ impl Store {
     ) -> Result<Option<Stream<P>>> {
         let (id, sequence, state, mac, stale) = claims.ask(row![Stream::<P>::KIND, claim]).await?;
         let Some(id) = id.and_then(|id| id.parse().ok()) else { return Ok(None) };
-        self.resume(id, (sequence, state, mac, stale)).await.map(Some)
+        self.resume(id, &(sequence, state, mac, stale)).await.map(Some)
     }
 
-    pub(in crate::store) async fn resume<P: Projection>(
+    /// The row has no text if it is the one that was parsed.
+    pub(in crate::store) async fn resume_parsed<P: Projection>(
         &self,
         id: Uuid,
         snapshot: SnapshotRow,
-    ) -> Result<Stream<P>> {
-        let kept = match &snapshot {
+        parsed: Option<Parsed<P>>,
+    ) -> Result<Arc<Stream<P>>> {
+        let (sequence, _, mac, is_stale) = &snapshot;
+        let is_current = |stream: &Stream<P>| !is_stale && *sequence == Some(stream.chain.sequence as i64);
+        if let Some((_, stream)) =
+            parsed.filter(|(known, stream)| Some(known) == mac.as_ref() && is_current(stream))
+        {
+            return Ok(stream);
+        }
+        let stream = Arc::new(self.resume(id, &snapshot).await?);
+        if let Some(mac) = mac.clone().filter(|_| is_current(&stream)) {
+            self.parsed.put((mac, stream.clone()));
+        }
+        Ok(stream)
+    }
+
+    async fn resume<P: Projection>(&self, id: Uuid, snapshot: &SnapshotRow) -> Result<Stream<P>> {
+        let kept = match snapshot {
             (Some(sequence), Some(state), Some(mac), false) => {
                 Stream::from_snapshot(&self.keys, id, *sequence, state, mac)
             }

@@ -2,9 +2,9 @@
 //! none is left out.
 
 use keyledger_projections::{EventOf, Projection};
-use keyledger_proofs::{chain::Chain, details::Details, error::Damage, parts::Parts};
+use keyledger_proofs::{chain::Chain, details::Details, error::Damage};
 
-use super::history::{EVENT, EventRecord, stored_event};
+use super::history::{EVENT, EventRecord, stored_event, stored_parts};
 use crate::{
     error::Result,
     store::{Store, Stream, db::row},
@@ -52,8 +52,9 @@ impl Store {
         first: u64,
         last: u64,
     ) -> Result<Vec<EventRecord>> {
+        let context = self.contexts.column;
         let sql = format!(
-            "SELECT e.mac, d.identity, d.verifier, d.context, {EVENT} FROM events e
+            "SELECT e.mac, d.identity, d.verifier, {context}, {EVENT} FROM events e
              LEFT JOIN details d ON d.stream_id = e.aggregate_id AND d.sequence = e.sequence AND d.sequence BETWEEN $3 AND $4
              WHERE e.aggregate_type = $1 AND e.aggregate_id = $2 AND e.sequence BETWEEN $3 AND $4 ORDER BY e.sequence"
         );
@@ -61,7 +62,7 @@ impl Store {
         let record = |(mac, identity, verifier, context, a, b, c, d, e, f, g)| EventRecord {
             event: stored_event((a, b, c, d, e, f, g)),
             mac,
-            details: Parts { identity, verifier, context },
+            details: stored_parts(identity, verifier, context),
         };
         Ok(rows.into_iter().map(record).collect())
     }

@@ -12,7 +12,8 @@ use crate::{
     files,
     keys::{KeyRing, SecretSource, WrappedKey},
     store::{
-        GroupCommit, Location, LookUps, Place, Store, StreamLocks,
+        GroupCommit, Location, LookUps, ParsedSnapshots, Place, Store, StreamLocks,
+        contexts::Contexts,
         db::{Db, Write, row},
         settings::{COUNTED, FINGERPRINT, INSTANCE, LOG_NAME, MOVED_TO, UNFINISHED_COPY},
         tables,
@@ -105,9 +106,11 @@ impl Store {
         Ok(Self {
             fence: tables::fence(&keys, schema),
             has_terms: schema >= tables::TERMS_SINCE,
+            contexts: Contexts::new(&db, schema),
             keys,
             log_name,
             lookups,
+            parsed: ParsedSnapshots::new(),
             commits,
             locks: StreamLocks::new(),
             db,

@@ -39,12 +39,7 @@ impl Store {
 
     /// `path` must be empty, or not exist.
     pub async fn back_up(&self, path: &Path) -> Result<()> {
-        let path = row![path.to_string_lossy().into_owned()];
-        self.db.execute("VACUUM INTO $1", &path).await?;
-        let mark = format!(
-            "ATTACH $1 AS backup; REPLACE INTO backup.settings VALUES ('{SPARE}', 'yes'); DETACH backup"
-        );
-        self.db.execute(&mark, &path).await.map(drop)
+        self.db.vacuum_into(path.to_owned(), format!("REPLACE INTO settings VALUES ('{SPARE}', 'yes')")).await
     }
 
     /// The database may be blank, or hold what `migrate` made, as long as nothing has used that.
@@ -80,7 +75,7 @@ impl Store {
         let schema = self.db.schema_version().await?;
         let later =
             tables::COPIED_SINCE.into_iter().filter_map(|(since, table)| (schema >= since).then_some(table));
-        for (op, key) in tables::COPIED.into_iter().chain(later) {
+        for (op, key) in tables::COPIED.into_iter().chain([(self.contexts.op, 2)]).chain(later) {
             let mut after: Vec<Value> = vec![];
             while let rows @ [.., last] = &source.dump(op, key, &after, ROWS_AT_ONCE).await?[..] {
                 target.db.commit(&[&rows_of(op, rows)]).await?;

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use keyledger_proofs::{parts::Parts, tree};
+use keyledger_proofs::tree;
 
 use super::{End, PAGE, Plan, Walked};
 use crate::{
     error::Result,
     store::{
         db::{Querier, Value, row},
-        read::history::{EventRecord, stored_event},
+        read::history::{EventRecord, stored_event, stored_parts},
         tables,
     },
 };
@@ -29,7 +29,7 @@ type PageRow = (
     String,
     Text,
     Text,
-    Text,
+    Option<Vec<u8>>,
     Int,
     Option<Vec<u8>>,
     Text,
@@ -89,9 +89,10 @@ fn page_sql(plan: Plan) -> String {
     };
     format!(
             "SELECT e.aggregate_id, e.sequence, e.event_type, e.event_version, CAST(e.payload AS text),
-                CAST(e.metadata AS text), e.mac, d.identity, d.verifier, d.context, l.position, l.hashes, {entry}
+                CAST(e.metadata AS text), e.mac, d.identity, d.verifier, {}, l.position, l.hashes, {entry}
              FROM (SELECT * FROM events WHERE aggregate_type = $1 AND {after} ORDER BY aggregate_id, sequence LIMIT {}) e
              {} {} {entries} ORDER BY e.aggregate_id, e.sequence",
+            plan.context,
             PAGE + 1,
             beside("details", "d"),
             beside("log", "l"),
@@ -119,7 +120,7 @@ fn scanned(plan: Plan, row: PageRow) -> Walked {
     ) = row;
     let event = stored_event((plan.kind.to_owned(), stream, sequence, name, version, payload, metadata));
     Walked {
-        record: EventRecord { event, mac, details: Parts { identity, verifier, context } },
+        record: EventRecord { event, mac, details: stored_parts(identity, verifier, context) },
         leaf: position.zip(hashes).map(|(position, hashes)| (position as u64, tree::stored_leaf(&hashes))),
         entry: at.map(|at| row![a, at, b].into_iter().chain(routine.map(Value::Int)).collect()),
         end: None,

@@ -14,6 +14,7 @@ use super::{
 use crate::{
     error::{Doing, Result},
     store::{
+        contexts::unpack,
         db::{Bulk, Fields, row},
         read::history::{EventRecord, stored_event},
         tables,
@@ -46,7 +47,7 @@ const TABLES: [(Table, &str, &str); 10] = [
         "events",
         "aggregate_type, aggregate_id, sequence, event_type, event_version, payload, metadata, mac",
     ),
-    (Table::Details, "details", "stream_id, sequence, identity, verifier, context"),
+    (Table::Details, "details", "stream_id, sequence, identity, verifier"),
     (Table::Log, "log", "stream_id, sequence, position, hashes"),
     (Table::Timeline, "timeline", "stream_id, sequence, event_type, at, summary, routine"),
     (Table::Queue, "log_queue", "stream_id, first_sequence, last_sequence"),
@@ -75,7 +76,8 @@ pub(super) async fn gather(mut bulk: Bulk<'_>, plan: Plan) -> Result<Option<Sort
         |mut sorter: Sorter, mut run| spawn_blocking(move || sorter.add(&mut run).map(|()| (sorter, run)));
     let (mut run, mut sorting, mut sortable) = (Run::default(), sort(sorter, Run::default()), true);
     for &(table, name, columns) in tables {
-        let mut rows = bulk.rows(name, columns).await?;
+        let context = if table == Table::Details { format!(", {}", plan.context) } else { String::new() };
+        let mut rows = bulk.rows(name, &format!("{columns}{context}")).await?;
         while let Some(mut fields) = rows.next().await? {
             if table == Table::Events && fields.bytes() != Some(plan.kind.as_bytes()) {
                 continue;
@@ -162,8 +164,11 @@ impl Group {
                 self.page.push(Walked { record, leaf: None, entry: None, end: None });
             }
             Table::Details => {
-                self.event(sequence)?.record.details =
-                    Parts { identity: fields.text(), verifier: fields.text(), context: fields.text() };
+                self.event(sequence)?.record.details = Parts {
+                    identity: fields.text(),
+                    verifier: fields.text(),
+                    context: fields.bytes().map(unpack),
+                };
             }
             Table::Log => {
                 self.end.sealed_to = sequence as u64;

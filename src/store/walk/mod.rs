@@ -74,6 +74,8 @@ struct Plan {
     projections: bool,
     /// Whether `terms` is among them.
     terms: bool,
+    /// How to select that part of the details.
+    context: &'static str,
 }
 
 /// The database at one moment, and the checkpoint that it had then.
@@ -82,6 +84,7 @@ pub struct View {
     /// The one stream to walk, if not all.
     only: Option<Uuid>,
     is_counted: bool,
+    context: &'static str,
     querier: Arc<Mutex<Querier>>,
 }
 
@@ -125,14 +128,23 @@ impl Store {
         let checkpoint = Checkpoint::of(&self.log_name, &self.head(&mut querier).await?)?;
 
         let is_counted = is_counted(&mut querier).await?;
-        Ok(View { checkpoint, only, is_counted, querier: Arc::new(querier.into()) })
+        Ok(View {
+            checkpoint,
+            only,
+            is_counted,
+            context: self.contexts.column,
+            querier: Arc::new(querier.into()),
+        })
     }
 }
 
 impl View {
     /// Events and details, without the projections.
     pub fn walk(&self, kind: &'static str) -> Walk {
-        Walk::start(self.querier.clone(), Plan { kind, only: self.only, projections: false, terms: false })
+        Walk::start(
+            self.querier.clone(),
+            Plan { kind, only: self.only, projections: false, terms: false, context: self.context },
+        )
     }
 
     /// The kind and id of each stream that is in the tree, but has no event left for a walk to meet.

@@ -49,7 +49,13 @@ impl Store {
     async fn mend<P: Projection>(&self, counts: &mut RowCounts, observer: &mut impl Observer) -> Result<u64> {
         let mut walk = Walk::start(
             Arc::new(self.db.live().into()),
-            Plan { kind: Stream::<P>::KIND, only: None, projections: true, terms: self.has_terms },
+            Plan {
+                kind: Stream::<P>::KIND,
+                only: None,
+                projections: true,
+                terms: self.has_terms,
+                context: self.contexts.column,
+            },
         );
         // The stream under way: `None` inside, once it is found damaged.
         let (mut current, mut touched, mut mended) = (None::<Option<Reconciler<P>>>, false, 0);

@@ -40,7 +40,12 @@ impl<P: Projection> Reconciler<P> {
         self.details.see(event, followed.flaw)?;
         self.saw_details |= !row.record.details.is_empty();
         let at = P::effects(&followed.event, event.sequence).at;
-        let expected = followed.entry.take().map(|entry| projections::entry_row(event, at, entry));
+        // Format 1 kept routine rows too.
+        let expected = followed
+            .entry
+            .take()
+            .filter(|entry| entry.is_kept() || row.entry.is_some())
+            .map(|entry| projections::entry_row(event, at, entry));
         Ok((followed, expected.filter(|(_, values)| row.entry.as_deref() != values.get(2..))))
     }
 

@@ -107,7 +107,13 @@ impl Store {
     ) -> Result<(u64, Checks)> {
         let mut walk = Walk::start(
             view.querier.clone(),
-            Plan { kind: Stream::<P>::KIND, only: view.only, projections: true, terms: view.is_counted },
+            Plan {
+                kind: Stream::<P>::KIND,
+                only: view.only,
+                projections: true,
+                terms: view.is_counted,
+                context: view.context,
+            },
         );
         let (mut current, mut streams) = (None::<Check<P>>, 0);
         while let Some(page) = walk.next(observer).await? {

@@ -3,20 +3,20 @@
 use cqrs_es::DomainEvent;
 use jiff::Timestamp;
 use keyledger_aggregates::{SessionId, customer::Session};
-use keyledger_projections::{Effects, EventOf, Projection, Supplied};
+use keyledger_projections::{AppEffect, Effects, EventOf, HistoryRow, Projection, Supplied};
 use keyledger_proofs::{
     chain::Chain,
     details::Details,
     event::{StoredEvent, canonical},
     parts::{Parts, salt},
-    signatures::{Message, PrivateKey},
+    signatures::Message,
 };
 
 use super::evidence::BroughtKeys;
 use crate::{
     clock::later,
     error::{Error, Result},
-    keys::{Nonce, Purpose},
+    keys::{Nonce, PrivateKey, Purpose},
     store::{
         Grant, Store, Stream,
         db::{Write, row},
@@ -37,6 +37,8 @@ pub struct Change {
     pub needs: Vec<(SessionId, Error)>,
     /// For the session that it opens.
     pub grant: Option<Grant>,
+    /// The session, live or not, whose apps that one takes over.
+    pub inherits: Option<SessionId>,
     pub keys: BroughtKeys,
     pub act: RecordedAct,
 }
@@ -91,6 +93,8 @@ impl<P: Projection> Commit<'_, P> {
         for nonce in &self.change.spends {
             write.add(tables::SPEND, row![nonce.expires_at, &nonce.bytes[..]]);
         }
+        let effects =
+            Effects { apps: effects.apps.or(self.change.inherits.map(AppEffect::Replaces)), ..effects };
         if effects.apps.is_some() && next.stream.record.has_apps() {
             Box::pin(self.store.write_apps(&next.stream, effects, &mut write)).await?;
         }
@@ -106,7 +110,7 @@ impl<P: Projection> Commit<'_, P> {
         stream.chain = Chain { sequence: stored.sequence, head: stored.hash() };
 
         let effects = P::effects(event, stored.sequence);
-        if let Some(entry) = stream.apply(event, &details) {
+        if let Some(entry) = stream.apply(event, &details).filter(HistoryRow::is_kept) {
             let (op, row) = entry_row(&stored, effects.at, entry);
             write.add(op, row);
         }
@@ -118,10 +122,7 @@ impl<P: Projection> Commit<'_, P> {
         }
         next.opened = next.opened.or(effects.opens);
         if !parts.is_empty() {
-            write.add(
-                tables::ADD_DETAILS,
-                row![stream.id, stored.sequence, parts.identity, parts.verifier, parts.context],
-            );
+            self.store.contexts.add((stream.id, stored.sequence), parts, write)?;
         }
         let StoredEvent { kind, stream: id, sequence, event_type, version, payload, metadata } = stored;
         let mac = keys.mac(Purpose::Events, &[&stream.chain.head]);
@@ -183,7 +184,8 @@ impl<P: Projection> Commit<'_, P> {
             if let Some(milestone) = milestone.filter(|_| self.store.has_terms) {
                 bare.count_milestone(milestone, at, -1, write);
             }
-            if let Some((op, row)) = followed.entry.map(|entry| entry_row(&record.event, at, entry)) {
+            if let Some(entry) = followed.entry.filter(HistoryRow::is_kept) {
+                let (op, row) = entry_row(&record.event, at, entry);
                 write.add(op, row);
             }
         }

@@ -5,13 +5,13 @@ use keyledger_aggregates::customer::Refusal;
 use keyledger_proofs::{
     details::Evidence,
     encoding::base64url,
-    signatures::{Message, PrivateKey, Signer},
+    signatures::{Message, Signer},
     webauthn::Assertion,
 };
 
 use crate::{
     error::{Error, Result},
-    keys::token::TokenSecret,
+    keys::{PrivateKey, token::TokenSecret},
 };
 
 /// What a request brought that can sign. None of the private halves is ever stored.

@@ -7,6 +7,7 @@ use std::{
 };
 
 use futures_util::{StreamExt, stream};
+use tokio::sync::Notify;
 use uuid::Uuid;
 
 use crate::{
@@ -25,13 +26,14 @@ const ALONE_AT_ONCE: usize = 3;
 pub struct GroupCommit {
     groups: Batcher<(Uuid, Write), ()>,
     failing: AtomicBool,
+    committed: Notify,
 }
 
 impl GroupCommit {
     pub fn start(db: Db) -> Self {
         let groups =
             Batcher::start(db.patience(), PACE.on(&db), QUEUE, move |group| commit_group(db.clone(), group));
-        Self { groups, failing: AtomicBool::new(false) }
+        Self { groups, failing: AtomicBool::new(false), committed: Notify::new() }
     }
 
     /// Commands on a busy stream take turns, so one that waited for company would hold up all the rest.
@@ -42,7 +44,13 @@ impl GroupCommit {
         }
         let outcome = committing.await;
         self.failing.store(matches!(outcome, Err(Error::Database(_))), Ordering::Relaxed);
+        self.committed.notify_one();
         outcome
+    }
+
+    /// Ends once there has been a commit since the last call.
+    pub async fn committed(&self) {
+        self.committed.notified().await;
     }
 
     /// Whether the database failed the last commit.

@@ -54,6 +54,22 @@ impl Database {
         rows.unwrap_or_else(|error| panic!("{sql}: {error}"))
     }
 
+    /// The part `context` as it is stored, in hex, from each of those rows of `details` that have one.
+    pub async fn packed_contexts(&self, which: &str) -> Vec<String> {
+        let hex = if self.backend == Backend::Postgres {
+            "encode(packed_context, 'hex')"
+        } else {
+            "lower(hex(packed_context))"
+        };
+        self.column(&format!("SELECT {hex} FROM details WHERE packed_context IS NOT NULL AND {which}")).await
+    }
+
+    /// The same, as text.
+    pub async fn contexts(&self, which: &str) -> Vec<String> {
+        let unpack = |hex| keyledger::internals::unpack_context(hex::decode(hex).unwrap());
+        self.packed_contexts(which).await.into_iter().map(unpack).collect()
+    }
+
     pub async fn value(&self, sql: &str) -> String {
         self.column(sql).await.remove(0)
     }

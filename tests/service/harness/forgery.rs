@@ -72,10 +72,8 @@ impl App {
     }
 
     pub async fn evidence(&self, id: &str, sequence: usize) -> Value {
-        let context = self
-            .db
-            .value(&format!("SELECT context FROM details WHERE stream_id = '{id}' AND sequence = {sequence}"))
-            .await;
+        let context =
+            self.db.contexts(&format!("stream_id = '{id}' AND sequence = {sequence}")).await.remove(0);
         serde_json::from_str::<Value>(&context).unwrap()["value"]["evidence"].take()
     }
 
@@ -133,7 +131,7 @@ impl App {
             let [verifier, context] = [parts.verifier, parts.context]
                 .map(|part| part.map_or("NULL".into(), |text| format!("'{text}'")));
             self.db
-                .run(&format!("INSERT INTO details VALUES ('{id}', {sequence}, NULL, {verifier}, {context})"))
+                .run(&format!("INSERT INTO details (stream_id, sequence, identity, verifier, context) VALUES ('{id}', {sequence}, NULL, {verifier}, {context})"))
                 .await;
         }
         let mac = match forger {

@@ -7,12 +7,13 @@ use serde_json::{Value, json};
 use tokio::net::TcpListener;
 
 use super::{Client, encode, part};
-use crate::harness::{App, Backend, DAY, MINUTE, eventually, text};
+use crate::harness::{App, Backend, DAY, HOUR, MINUTE, eventually, text};
 
 on_both_stores!(
     an_app_signs_out_its_own_session_and_a_link_only_asks,
     each_way_that_a_session_ends_reaches_its_apps,
     a_dead_client_delays_no_other_and_is_tried_for_a_day,
+    an_app_is_signed_out_though_its_session_expired_or_lost_its_cookie,
 );
 
 const GOODBYE: &str = "https://shop.example.com/goodbye";
@@ -155,4 +156,33 @@ async fn a_dead_client_delays_no_other_and_is_tried_for_a_day(backend: Backend) 
     }
     failing.next().await;
     eventually("it is given up", async || owed().await == 0).await;
+}
+
+async fn an_app_is_signed_out_though_its_session_expired_or_lost_its_cookie(backend: Backend) {
+    let app = App::start(backend).await;
+    let (shop, other) = (Listener::start(&app, "Shop", StatusCode::OK).await, app.client("Other", &[]));
+    let (ada, bob) = (app.active("ada").await, app.active("bob").await);
+    let sid = shop.sid(&app, &ada.token).await;
+    let logout = format!(
+        "/oidc/logout?id_token_hint={}",
+        text(&other.sign_in(&app, &ada.token, &[]).await["id_token"])
+    );
+    app.visit(&logout, "").await.sent_to();
+    assert_eq!(app.db.count("app_sessions").await, 2);
+    app.pass(2 * HOUR);
+    app.visit(&logout, &ada.token).await.sent_to();
+    assert_eq!(shop.next().await["sid"], sid);
+
+    let sign_in_over = async |earlier: &str, device: &crate::harness::Device, bearer: bool| {
+        let mut body = device.get(&app.options("signin", "", json!({})).await);
+        body["bearer"] = bearer.into();
+        app.send("POST /v1/signin", earlier, &body).await
+    };
+    let first = app.sign_in(&ada.devices[0]).await.token();
+    let sid = shop.sid(&app, &first).await;
+    app.pass(2 * HOUR);
+    let second = sign_in_over(&first, &ada.devices[1], true).await.token();
+    assert_eq!(shop.sid(&app, &second).await, sid);
+    sign_in_over(&second, &bob.devices[0], false).await.is(200);
+    assert_eq!(shop.next().await["sid"], sid);
 }
