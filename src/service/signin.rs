@@ -34,8 +34,15 @@ impl Service {
         self.party.request_options(&self.store.keys, &ceremony, &caller.credential_ids(allowed))
     }
 
-    /// A step-up's session must be among `tokens`. Any other sign-in takes over the apps of the same customer's.
-    pub async fn sign_in(&self, answered: &Answered, tokens: &[Token], source: Context) -> Result<Opened> {
+    /// A step-up's session must be among `tokens`. Any other sign-in takes over the apps of the same
+    /// customer's session among `replaced`, which are those that the browser will lose.
+    pub async fn sign_in(
+        &self,
+        answered: &Answered,
+        tokens: &[Token],
+        replaced: &[Token],
+        source: Context,
+    ) -> Result<Opened> {
         let attempt = async {
             let ceremony = Ceremony::resume(&self.store.keys, &answered.ceremony, self.store.now())?;
             match ceremony.subject {
@@ -51,7 +58,7 @@ impl Service {
                     };
                     self.admit(
                         &stream,
-                        Before::Visitor(self.earlier_session(&stream, tokens).await?),
+                        Before::Visitor(self.earlier_session(&stream, replaced).await?),
                         &ceremony,
                         &answer,
                         source,

@@ -75,7 +75,7 @@ test("a pseudo-language, right to left, finds no text left in the code", async (
       body.querySelectorAll("noscript, .sheet li").forEach((part) => part.remove());
       return [document.title, body.textContent, ...labels, ...templates].join(" ");
     });
-    assert.deepEqual(shown.replace(/http:\/\/localhost:\d+(\/recover)?|Chrome|Linux|GMT|UTC/g, "").match(/[a-z]+/gi), null, text);
+    assert.deepEqual(shown.replace(/http:\/\/localhost:\d+(\/recover)?|Chrome|Linux|Windows|GMT|UTC/g, "").match(/[a-z]+/gi), null, text);
     if (picture) await ada.inspect(`rtl-${picture}`);
   }
   async function addPasskey(next, button) {

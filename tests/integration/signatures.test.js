@@ -30,7 +30,7 @@ test("a running watcher has metrics, and raises an alarm when the log falls sile
   t.after(() => Promise.all([watcher.process.stop(), ledger.stop()]));
   const scrape = async () => (await request(port, "GET /metrics")).text;
   await ledger.client.active();
-  await until("it has checked the signup", async () => /^keyledger_watcher_events 8$/m.test(await scrape()));
+  await until("it has checked the signup", async () => /^keyledger_watcher_events 9$/m.test(await scrape()));
   assert.deepEqual(watcher.alarms(), []);
 
   await ledger.stop();

@@ -44,11 +44,12 @@ struct OpenedSession {
     token: Option<String>,
 }
 
-fn hand_over(
-    app: &App,
-    Opened { token, scope, account, lifetime }: Opened,
-    bearer: Option<bool>,
-) -> Response {
+async fn hand_over(app: &App, headers: &HeaderMap, opened: Opened, bearer: Option<bool>) -> Response {
+    let Opened { token, scope, account, lifetime } = opened;
+    if bearer != Some(true) {
+        let earlier = app.cookies.session_tokens(headers);
+        app.service.leave_apps(earlier.iter().filter(|earlier| earlier.stream != token.stream)).await;
+    }
     let (token, cookie) = match bearer {
         Some(true) => (Some(token.expose()), None),
         _ => (None, Some(app.cookies.customer.set(&token.expose(), lifetime))),
@@ -92,13 +93,14 @@ struct Signup {
     responses((status = 201, description = "A pending account, and its session", body = OpenedSession)))]
 async fn sign_up(
     State(app): State<App>,
+    headers: HeaderMap,
     Client(source): Client,
     Body(body): Body<Signup>,
 ) -> Result<impl IntoResponse> {
     let Signup { ceremony, credential, name, bearer } = body;
     let name = extract::optional_name(name.as_deref())?;
     let opened = app.service.sign_up(&Answered { ceremony, credential }, name, source).await?;
-    Ok((StatusCode::CREATED, hand_over(&app, opened, bearer)))
+    Ok((StatusCode::CREATED, hand_over(&app, &headers, opened, bearer).await))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -143,11 +145,9 @@ async fn sign_in(
     Body(body): Body<Signin>,
 ) -> Result<Response> {
     let (Signin { ceremony, credential, bearer }, tokens) = (body, app.cookies.session_tokens(&headers));
-    let opened = app.service.sign_in(&Answered { ceremony, credential }, &tokens, source).await?;
-    if bearer != Some(true) {
-        app.service.leave_apps(tokens.iter().filter(|token| token.stream != opened.token.stream)).await;
-    }
-    Ok(hand_over(&app, opened, bearer))
+    let replaced = if bearer == Some(true) { &[][..] } else { &tokens };
+    let opened = app.service.sign_in(&Answered { ceremony, credential }, &tokens, replaced, source).await?;
+    Ok(hand_over(&app, &headers, opened, bearer).await)
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -178,7 +178,7 @@ async fn recover(
     }
     let handle = TypedHandle::read(&body.handle).map_err(|cause| Error::BadText("handle", cause))?;
     let opened = app.service.redeem_code(&handle, TypedCode::read(&body.code), source).await?;
-    Ok(hand_over(&app, opened, body.bearer))
+    Ok(hand_over(&app, &headers, opened, body.bearer).await)
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -195,9 +195,10 @@ struct Completion {
     responses((status = 200, description = "The new session", body = OpenedSession)))]
 async fn complete_recovery(
     State(app): State<App>,
+    headers: HeaderMap,
     caller: Caller,
     Client(source): Client,
     Body(body): Body<Completion>,
 ) -> Result<Response> {
-    Ok(hand_over(&app, app.service.complete_recovery(&caller, source).await?, body.bearer))
+    Ok(hand_over(&app, &headers, app.service.complete_recovery(&caller, source).await?, body.bearer).await)
 }

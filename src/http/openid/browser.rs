@@ -86,7 +86,7 @@ async fn decide(
 
 /// Sign a customer out, for an app
 ///
-/// It takes the parameters of RP-Initiated Logout. Without an `id_token_hint` of this very session, the customer is asked first.
+/// It takes the parameters of RP-Initiated Logout. A live session ends unasked only with an `id_token_hint` of its own.
 #[utoipa::path(get, path = "/oidc/logout", tag = "OpenID Connect",
     params(("id_token_hint" = Option<String>, Query), ("client_id" = Option<String>, Query),
         ("post_logout_redirect_uri" = Option<String>, Query), ("state" = Option<String>, Query)),

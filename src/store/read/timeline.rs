@@ -6,6 +6,7 @@ use keyledger_aggregates::{CustomerId, customer::Event};
 use keyledger_projections::{CustomerRecord, HistoryRow, Projection, TimelineEntry};
 use keyledger_proofs::{
     details::{Context, Details},
+    error::Damage,
     parts::unsalted,
 };
 
@@ -84,7 +85,9 @@ impl Store {
 
         let mut record = CustomerRecord::default();
         let tell = |(sequence, payload, identity, kept): (i64, String, _, Option<String>)| {
-            let (sequence, (event, details)) = (sequence as u64, named(&payload, identity)?);
+            let sequence = sequence as u64;
+            let unreadable = || Damage::at("customer", id.0, sequence, "the event can't be read");
+            let (event, details) = named(&payload, identity).ok_or_else(unreadable)?;
             while let Some((_, naming, name)) = namings.next_if(|(earlier, ..)| *earlier < sequence) {
                 record.apply(&naming, &name);
             }
@@ -94,9 +97,9 @@ impl Store {
                 // Its row is lost, until a rebuild.
                 _ => event_type.clone(),
             });
-            Some(TimelineEntry { sequence, event_type, at: event.at, summary })
+            Ok(TimelineEntry { sequence, event_type, at: event.at, summary })
         };
-        let oldest_first: Vec<_> = rows.into_iter().filter_map(tell).collect();
+        let oldest_first = rows.into_iter().map(tell).collect::<Result<Vec<_>, Damage>>()?;
         Ok(oldest_first.into_iter().rev().collect())
     }
 

@@ -110,7 +110,7 @@ impl<P: Projection> Commit<'_, P> {
         stream.chain = Chain { sequence: stored.sequence, head: stored.hash() };
 
         let effects = P::effects(event, stored.sequence);
-        if let Some(entry) = stream.apply(event, &details).filter(HistoryRow::is_kept) {
+        if let Some(entry) = stream.apply(event, &details).filter(|entry| self.keeps(entry)) {
             let (op, row) = entry_row(&stored, effects.at, entry);
             write.add(op, row);
         }
@@ -129,6 +129,11 @@ impl<P: Projection> Commit<'_, P> {
         write
             .add(tables::APPEND_EVENT, row![kind, id, sequence, event_type, version, payload, metadata, mac]);
         Ok(())
+    }
+
+    /// The release that still serves a ledger of format 1 expects every row.
+    fn keeps(&self, entry: &HistoryRow) -> bool {
+        entry.is_kept() || !self.store.has_terms
     }
 
     /// The event in its stored form, with its details. The last part holds a signature over all the rest.
@@ -184,7 +189,7 @@ impl<P: Projection> Commit<'_, P> {
             if let Some(milestone) = milestone.filter(|_| self.store.has_terms) {
                 bare.count_milestone(milestone, at, -1, write);
             }
-            if let Some(entry) = followed.entry.filter(HistoryRow::is_kept) {
+            if let Some(entry) = followed.entry.filter(|entry| self.keeps(entry)) {
                 let (op, row) = entry_row(&record.event, at, entry);
                 write.add(op, row);
             }

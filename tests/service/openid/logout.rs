@@ -161,7 +161,7 @@ async fn a_dead_client_delays_no_other_and_is_tried_for_a_day(backend: Backend) 
 async fn an_app_is_signed_out_though_its_session_expired_or_lost_its_cookie(backend: Backend) {
     let app = App::start(backend).await;
     let (shop, other) = (Listener::start(&app, "Shop", StatusCode::OK).await, app.client("Other", &[]));
-    let (ada, bob) = (app.active("ada").await, app.active("bob").await);
+    let ada = app.active("ada").await;
     let sid = shop.sid(&app, &ada.token).await;
     let logout = format!(
         "/oidc/logout?id_token_hint={}",
@@ -173,16 +173,24 @@ async fn an_app_is_signed_out_though_its_session_expired_or_lost_its_cookie(back
     app.visit(&logout, &ada.token).await.sent_to();
     assert_eq!(shop.next().await["sid"], sid);
 
-    let sign_in_over = async |earlier: &str, device: &crate::harness::Device, bearer: bool| {
-        let mut body = device.get(&app.options("signin", "", json!({})).await);
+    let sign_in_over = async |earlier: &str, bearer: bool| {
+        let mut body = ada.devices[1].get(&app.options("signin", "", json!({})).await);
         body["bearer"] = bearer.into();
         app.send("POST /v1/signin", earlier, &body).await
     };
     let first = app.sign_in(&ada.devices[0]).await.token();
     let sid = shop.sid(&app, &first).await;
+    assert_ne!(
+        part(&other.sign_in(&app, &sign_in_over(&first, true).await.token(), &[]).await["id_token"], 1)["sid"],
+        sid
+    );
     app.pass(2 * HOUR);
-    let second = sign_in_over(&first, &ada.devices[1], true).await.token();
-    assert_eq!(shop.sid(&app, &second).await, sid);
-    sign_in_over(&second, &bob.devices[0], false).await.is(200);
+    let cookie = sign_in_over(&first, false).await.headers["set-cookie"].to_str().unwrap().to_owned();
+    let second = cookie.split(['=', ';']).nth(1).unwrap();
+    assert_eq!(shop.sid(&app, second).await, sid);
+
+    let mut signup = app.device().create(&app.options("signup", "", json!({ "handle": "bob" })).await);
+    signup["bearer"] = false.into();
+    app.send("POST /v1/signup", second, &signup).await.is(201);
     assert_eq!(shop.next().await["sid"], sid);
 }
