@@ -44,7 +44,8 @@ test("nodes work through PgBouncer, over TLS, with a role that can't change even
   const url = await startPgBouncer(t, role), { SECRET } = admin.settings;
   await assert.rejects(Ledger.start("postgres", { SECRET, DATABASE_URL: url(database, "stranger") }), /certificate/);
   const ledger = await Ledger.start("postgres", { SECRET, DATABASE_URL: url(database, "ca") }, 2);
-  const workload = new Workload(ledger.client, { seed: 5 });
+  const workload = new Workload(ledger.client, { seed: 5, app: await ledger.token("app") });
+  t.after(() => workload.stop().then(() => ledger.stop()));
   await until("every kind of change has been made", () => KINDS.every((kind) => workload.acknowledged(kind) > 0), 120);
   await workload.stop();
   await ledger.stop();
