@@ -34,7 +34,7 @@ test("the package installs, serves a signup, and leaves the ledger and the secre
   assert.deepEqual([unset.status, /origin/.test(unset.stderr), readdirSync(DATA_DIR)], [2, true, []]);
 
   const ledger = await Ledger.start("sqlite", { DATA_DIR }, 1, binary), ada = await ledger.client.active();
-  const added = `  KEYLEDGER_DATA_DIR = "${DATA_DIR}" \r\nKEYLEDGER_PRODUCT_NAME=$(exit 1) & Sons`;
+  const added = `# From Windows \r\n  KEYLEDGER_DATA_DIR = "${DATA_DIR}" \r\nKEYLEDGER_PRODUCT_NAME=$(exit 1) & Sons`;
   appendFileSync(inRoot("etc/keyledger/settings"), added);
   const admin = (...args) => run(inRoot("usr/sbin/keyledger-admin"), args, { KEYLEDGER_SETTINGS: inRoot("etc/keyledger/settings") });
   assert.ok(admin("replay", ada.handle).includes(ada.id));
