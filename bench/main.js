@@ -19,16 +19,18 @@ const { values, positionals } = parseArgs({
   options: {
     seconds: { type: "string", default: "50" },
     clients: { type: "string", default: `${CLIENTS}` },
+    customers: { type: "string", default: "1000000" },
     pending: { type: "boolean", default: false },
     baseline: { type: "string" },
     store: { type: "string", multiple: true, default: ["postgres", "sqlite"] },
   },
 });
 const parts = positionals.length ? positionals : PARTS, seconds = Number(values.seconds), clients = Number(values.clients);
+const customers = Number(values.customers), areCounts = [clients, customers].every((count) => Number.isInteger(count) && count > 0);
 const isKnown = parts.every((part) => PARTS.includes(part)) && values.store.every((store) => /^(postgres|sqlite)$/.test(store));
-if (!(seconds > 0) || !(Number.isInteger(clients) && clients > 0) || !isKnown) {
-  console.error(`Usage: scripts/bench [--seconds 50] [--clients ${CLIENTS}] [--store postgres|sqlite] [--baseline BINARY] [--pending]`);
-  console.error(`  [${PARTS.join("] [")}]`);
+if (!(seconds > 0) || !areCounts || !isKnown) {
+  console.error(`Usage: scripts/bench [--seconds 50] [--clients ${CLIENTS}] [--store postgres|sqlite] [--baseline BINARY]`);
+  console.error(`  [--customers 1000000] [--pending] [${PARTS.join("] [")}]`);
   process.exit(2);
 }
 
@@ -48,9 +50,9 @@ process.exit();
 /** Customers who have only begun to sign up are a third of the events, and so much quicker to make. */
 async function wide(/** @type {string} */ store) {
   const [status, events] = values.pending ? ["pending", 2] : ["active", 6];
-  console.log(`\n# 1,000,000 ${status} customers, on ${store}`);
+  console.log(`\n# ${customers} ${status} customers, on ${store}`);
   const few = (await Population.empty(store, cluster)).grow(10_000, events);
-  const many = (await Population.empty(store, cluster)).grow(1_000_000, events);
+  const many = (await Population.empty(store, cluster)).grow(customers, events);
   if (parts.includes("customers")) await manyCustomers([few, many], cluster, seconds / 2, !values.pending);
   if (parts.includes("bytes") && store === "postgres") await bytes(many);
   if (parts.includes("across")) await across(few, many, seconds / 25, status);

@@ -49,6 +49,8 @@ export class Population {
   passkey(customer) {
     const { publicKey, privateKey } = this.model, passkey = new Passkey(this.ledger.origin, { publicKey, privateKey });
     passkey.id = createHash("sha256").update(`${customer}/0`).digest("base64url");
+    // As it was generated. A change would make the sign-in a notable one.
+    passkey.isSynced = true;
     return passkey;
   }
 }

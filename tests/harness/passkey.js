@@ -3,7 +3,7 @@ import { createHash, createPrivateKey, createPublicKey, generateKeyPairSync, ran
 
 const sha256 = (data) => createHash("sha256").update(data).digest();
 const hex = (text) => Buffer.from(text, "hex"), bytes = (text) => Buffer.from(text, "base64url");
-const PRESENT_AND_VERIFIED = 0x05, ATTESTED = 0x40;
+const PRESENT_AND_VERIFIED = 0x05, SYNCED = 0x18, ATTESTED = 0x40;
 
 /** By way of a JWK: Node.js 20 can deadlock when it exports a key object that it has just generated. */
 function freshKeys() {
@@ -14,6 +14,7 @@ function freshKeys() {
 
 export class Passkey {
   id = randomBytes(32).toString("base64url");
+  isSynced = false;
 
   constructor(origin, keys = freshKeys()) {
     this.origin = origin;
@@ -42,7 +43,7 @@ export class Passkey {
   }
 
   #data(rpId, flags) {
-    return Buffer.concat([sha256(rpId), Buffer.of(PRESENT_AND_VERIFIED | flags, 0, 0, 0, 0)]);
+    return Buffer.concat([sha256(rpId), Buffer.of(PRESENT_AND_VERIFIED | (this.isSynced ? SYNCED : 0) | flags, 0, 0, 0, 0)]);
   }
 
   #clientData(type, { challenge }) {

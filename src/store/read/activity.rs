@@ -67,11 +67,16 @@ impl Store {
         limit: u64,
     ) -> Result<Vec<ActivityEvent>> {
         let Spot { millis, stream, sequence } = before.min(Spot::new(filter.to, Uuid::max(), 0));
+        // Given a plain equality, PostgreSQL may pass over every other type's events in the index by time.
+        let (of_type, by_type) = if filter.event_type.is_some() {
+            ("AND t.event_type IN ($6, $6)", "t.event_type DESC,")
+        } else {
+            ("", "")
+        };
         let sql = format!(
             "SELECT t.stream_id, d.handle, t.sequence, t.event_type, t.at, t.summary FROM timeline t CROSS JOIN directory d
-             WHERE t.routine = 0 AND t.at >= $1 AND (t.at, t.stream_id, t.sequence) < ($2, $3, $4) {}
-                AND d.stream_id = t.stream_id ORDER BY t.at DESC, t.stream_id DESC, t.sequence DESC LIMIT $5",
-            if filter.event_type.is_some() { "AND t.event_type = $6" } else { "" }
+             WHERE t.routine = 0 AND t.at >= $1 AND (t.at, t.stream_id, t.sequence) < ($2, $3, $4) {of_type}
+                AND d.stream_id = t.stream_id ORDER BY {by_type} t.at DESC, t.stream_id DESC, t.sequence DESC LIMIT $5"
         );
         let mut params = row![filter.from, millis, stream, sequence, limit];
         params.extend(filter.event_type.map(Into::into));
