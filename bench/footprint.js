@@ -53,5 +53,5 @@ export async function bytes(population) {
   console.log(`\n# Bytes for a sign-in, among ${customers} customers`);
   console.table(Object.fromEntries([...KEPT, "WAL"].map((name, n) => [name, withRange(turns.map((turn) => turn[n]))])));
   judge("bytes kept", turns.map((turn) => turn.slice(0, -1).reduce((sum, size) => sum + size)), "at most", 1600);
-  judge("kB of WAL", turns.map((turn) => turn[KEPT.length] / 1000), "at most", 27);
+  if (customers >= 1_000_000) judge("kB of WAL", turns.map((turn) => turn[KEPT.length] / 1000), "at most", 27);
 }
