@@ -112,6 +112,7 @@ test("a pseudo-language, right to left, finds no text left in the code", async (
   await reaches("Someone is recovering this account", "account");
   await ada.open("/signout");
   await reaches("Stay signed in");
+  await ada.use(device());
   await press("Sign out");
   await page.waitForURL(/signin|account/);
 
@@ -148,6 +149,7 @@ test("the whole journey works under a base path behind nginx, and asks for nothi
   const ada = await Person.arrive(t, `${origin}/auth`), outside = new Set();
   ada.page.on("request", (sent) => sent.url().startsWith(`${origin}/auth/`) || outside.add(new URL(sent.url()).pathname));
   const { codes } = await ada.signUp("ada");
+  await ada.use(device());
   await ada.press("Sign out");
   await ada.sees("You are signed out");
   const devices = await ada.recover("ada", codes[0]);

@@ -25,10 +25,10 @@ test("a signup can stop, resume and get past the second passkey, and only then g
   await ada.press("Add a second passkey");
   await ada.sees("already holds a passkey for this account");
   await ada.inspect("second-passkey");
+  await ada.use(device());
   await ada.press("Sign out");
   await ada.sees("No need to type");
 
-  await ada.use(device());
   await ada.open(`/signin${back}`);
   await ada.inspect("signin");
   await ada.use(key);

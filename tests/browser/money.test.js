@@ -5,7 +5,7 @@ import { is } from "../harness/client.js";
 import { Ledger, STORES } from "../harness/ledger.js";
 import { until } from "../harness/processes.js";
 import { Shop } from "../harness/shop.js";
-import { Person } from "./person.js";
+import { device, Person } from "./person.js";
 
 /** Starts the node again, with its clock so far ahead. */
 async function travel({ nodes: [node] }, hours) {
@@ -60,6 +60,7 @@ for (const store of STORES) describe(store, () => {
     const fields = [["<img src=x>", "  two  spaces"], ["إلى", "مخبز 12"], ["IBAN", "DE89".repeat(40)]];
     const asked = { reference: "<b>1</b>", title: "<i>Pay</i> &amp; go", fields: fields.map(([label, value]) => ({ label, value })) };
     const { url } = await ledger.client.ask(app, id, asked);
+    await bob.use(device());
     await bob.press("Sign out");
     await bob.sees("No need to type");
     await bob.signIn(devices[0], url);

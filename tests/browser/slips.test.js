@@ -101,6 +101,7 @@ test("signing out of a recovery before its first passkey warns that the code wou
   await dan.sees("that code is wasted");
   await dan.press("Stay signed in", "link");
   await dan.addPasskey(device(), "New key", "Make a new passkey");
+  await dan.use(device());
   await dan.press("Sign out");
   await dan.sees("You are signed out");
 });
