@@ -28,12 +28,7 @@ async function signUpOnTheWay(person, handle) {
   await person.use(devices[0]);
   await person.open(app);
   await person.press("Create an account", "link");
-  await person.type("User name or email", handle);
-  await person.press("Create my first passkey");
-  await person.addPasskey(devices[1], "Spare", "Add a second passkey");
-  await person.press("Show my backup codes");
-  const codes = await person.saveCodes();
-  await person.press("Continue", "link");
+  const codes = await person.signUpHere(handle, devices[1], "Spare");
   await person.sees(`Hello, ${handle}`);
   return { devices, codes };
 }

@@ -146,13 +146,19 @@ export class Person {
     const devices = [device(), keychain()];
     await this.use(devices[0]);
     await this.open("/signup");
+    const codes = await this.signUpHere(handle, devices[1], "Phone");
+    await this.sees("Where you are signed in");
+    return { devices, codes };
+  }
+
+  /** With the device that is held, and then a second one by that name. Gives the codes. */
+  async signUpHere(handle, second, name) {
     await this.type("User name or email", handle);
     await this.press("Create my first passkey");
-    await this.addPasskey(devices[1], "Phone", "Add a second passkey");
+    await this.addPasskey(second, name, "Add a second passkey");
     await this.press("Show my backup codes");
     const codes = await this.saveCodes();
     await this.press("Continue", "link");
-    await this.sees("Where you are signed in");
-    return { devices, codes };
+    return codes;
   }
 }
