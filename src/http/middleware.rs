@@ -1,6 +1,6 @@
 //! What every request passes on its way in, and every response on its way out.
 
-use std::time::Instant;
+use std::{convert::Infallible, time::Instant};
 
 use axum::{
     extract::{MatchedPath, Request, State},
@@ -8,7 +8,9 @@ use axum::{
     middleware::Next,
     response::{IntoResponse, Response},
 };
+use futures_util::FutureExt;
 use hyper::body::Body as _;
+use tower::{Layer, ServiceExt, service_fn};
 use tracing::Instrument;
 
 use super::{App, api::forward_auth, client_address, extract, frame, openid, problem::Problem};
@@ -16,7 +18,15 @@ use crate::error::{Error, Result};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-pub async fn handle(State(app): State<App>, mut request: Request, next: Next) -> Response {
+/// CORS is no layer of its own, since each of axum's costs every request some allocations.
+pub async fn handle(State(app): State<App>, request: Request, next: Next) -> Response {
+    let Some(cors) = app.cors.layer_for(&request) else { return answer(&app, request, next).await };
+    let inner = service_fn(|request| answer(&app, request, next.clone()).boxed().map(Ok::<_, Infallible>));
+    let Ok(response) = cors.layer(inner).oneshot(request).await;
+    response
+}
+
+async fn answer(app: &App, mut request: Request, next: Next) -> Response {
     let (started, id) = (Instant::now(), format!("{:016x}", rand::random::<u64>()));
     // The route's pattern and a known method: a path or query may hold a handle, and labels must be few.
     let matched = request.extensions().get::<MatchedPath>().cloned();
@@ -33,7 +43,7 @@ pub async fn handle(State(app): State<App>, mut request: Request, next: Next) ->
     let received = if changes { extract::receive(&mut request).await } else { Ok(()) };
     let is_cut_short = received.is_err() || !(changes || request.body().is_end_stream());
     let mut response =
-        match received.and_then(|()| if changes { admit(&app, &request, route) } else { Ok(()) }) {
+        match received.and_then(|()| if changes { admit(app, &request, route) } else { Ok(()) }) {
             Ok(()) => next.run(request).instrument(tracing::error_span!("request", id)).await,
             Err(refusal) => refusal.into_response(),
         };
@@ -48,7 +58,7 @@ pub async fn handle(State(app): State<App>, mut request: Request, next: Next) ->
         if openid::is_public(route) {
             response = openid::in_oauths_words(problem, response);
         } else if wants_page || openid::serves(route) {
-            response = (response.status(), frame::error_page(&app, words, route, &problem)).into_response();
+            response = (response.status(), frame::error_page(app, words, route, &problem)).into_response();
         } else if problem.message.is_some() {
             response = problem.into_response();
         }

@@ -42,10 +42,9 @@ use std::sync::{Arc, OnceLock};
 
 use axum::{Router, middleware::from_fn_with_state};
 use ipnet::IpNet;
-use tower_http::cors::CorsLayer;
 use utoipa_axum::router::OpenApiRouter;
 
-use self::{cookies::Cookies, rate_limits::Limits};
+use self::{cookies::Cookies, cors::Cors, rate_limits::Limits};
 use crate::{
     appearance::Appearance,
     passkeys::apps::NativeApps,
@@ -56,7 +55,7 @@ use crate::{
 pub struct Site {
     service: Arc<Service>,
     cookies: Cookies,
-    cors: CorsLayer,
+    cors: Cors,
     limits: Option<Limits>,
     proxies: Vec<IpNet>,
     native_apps: NativeApps,
@@ -74,7 +73,7 @@ pub fn router(
 ) -> Router {
     let site = Arc::new(Site {
         cookies: Cookies::new(&service, settings.cookie_domain.as_deref()),
-        cors: cors::layer(service.party.origins.clone()),
+        cors: Cors::new(&service.party.origins),
         limits: (settings.rate_limit == Switch::On).then(Limits::new),
         proxies: settings.trusted_proxy.clone(),
         native_apps,
@@ -87,7 +86,6 @@ pub fn router(
         .fallback(problem::no_route)
         .method_not_allowed_fallback(problem::wrong_method)
         .layer(from_fn_with_state(site.clone(), middleware::handle))
-        .layer(from_fn_with_state(site.clone(), cors::handle))
         .with_state(site);
     base_path::under(&settings.base_path, router)
 }

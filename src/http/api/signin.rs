@@ -20,6 +20,7 @@ use crate::{
         client_address::Client,
         extract::{self, Body},
     },
+    keys::token::Token,
     passkeys::{Answer, EnrollmentOptions, SigningOptions},
     service::{Answered, Caller, Opened},
     typed::{TypedCode, TypedHandle},
@@ -44,12 +45,15 @@ struct OpenedSession {
     token: Option<String>,
 }
 
+/// The tokens that the browser loses once it has the new cookie.
+fn replaced(app: &App, headers: &HeaderMap, bearer: Option<bool>) -> Vec<Token> {
+    if bearer == Some(true) { vec![] } else { app.cookies.session_tokens(headers) }
+}
+
 async fn hand_over(app: &App, headers: &HeaderMap, opened: Opened, bearer: Option<bool>) -> Response {
     let Opened { token, scope, account, lifetime } = opened;
-    if bearer != Some(true) {
-        let earlier = app.cookies.session_tokens(headers);
-        app.service.leave_apps(earlier.iter().filter(|earlier| earlier.stream != token.stream)).await;
-    }
+    let replaced = replaced(app, headers, bearer);
+    app.service.leave_apps(replaced.iter().filter(|earlier| earlier.stream != token.stream)).await;
     let (token, cookie) = match bearer {
         Some(true) => (Some(token.expose()), None),
         _ => (None, Some(app.cookies.customer.set(&token.expose(), lifetime))),
@@ -145,8 +149,8 @@ async fn sign_in(
     Body(body): Body<Signin>,
 ) -> Result<Response> {
     let (Signin { ceremony, credential, bearer }, tokens) = (body, app.cookies.session_tokens(&headers));
-    let replaced = if bearer == Some(true) { &[][..] } else { &tokens };
-    let opened = app.service.sign_in(&Answered { ceremony, credential }, &tokens, replaced, source).await?;
+    let replaced = replaced(&app, &headers, bearer);
+    let opened = app.service.sign_in(&Answered { ceremony, credential }, &tokens, &replaced, source).await?;
     Ok(hand_over(&app, &headers, opened, bearer).await)
 }
 

@@ -14,7 +14,7 @@ use crate::{
 
 impl Service {
     /// Gives where to go afterwards, and whether the app has proved that it holds the caller's very session.
-    /// Otherwise it is only a link, which must sign nobody out.
+    /// Otherwise it is only a link, which must end no live session without a click.
     pub async fn begin_logout(
         &self,
         given: &Parameters,

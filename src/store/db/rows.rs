@@ -1,7 +1,7 @@
 //! A commit as plain data, so that it is built once for both back ends and can share a
 //! transaction with others.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
 use jiff::Timestamp;
 use uuid::Uuid;
@@ -49,15 +49,16 @@ pub struct Op {
     pub columns: Columns,
 }
 
+/// A clone shares the rows, so it is cheap to hand to SQLite's thread.
 #[derive(Clone, Debug, Default)]
-pub struct Write(Vec<(Op, Vec<Value>)>);
+pub struct Write(Arc<Vec<(Op, Vec<Value>)>>);
 
 pub(super) type Step<'a> = (Op, Vec<&'a [Value]>);
 
 impl Write {
     pub fn add(&mut self, op: Op, row: Vec<Value>) {
         debug_assert_eq!(op.columns.len(), row.len(), "{op:?}");
-        self.0.push((op, row));
+        Arc::make_mut(&mut self.0).push((op, row));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -68,7 +69,7 @@ impl Write {
 /// One step for each kind of operation, however many writes share it.
 pub(super) fn steps<'a>(writes: &[&'a Write]) -> Vec<Step<'a>> {
     let mut steps: BTreeMap<Op, Vec<&[Value]>> = BTreeMap::new();
-    for (op, row) in writes.iter().flat_map(|write| &write.0) {
+    for (op, row) in writes.iter().flat_map(|write| write.0.iter()) {
         steps.entry(*op).or_default().push(row);
     }
     steps.into_iter().collect()
