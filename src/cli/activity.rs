@@ -46,7 +46,7 @@ impl Activity {
             Format::Text => operator.activity(filter, line).await,
             Format::Csv => operator.activity_csv(filter, io::stdout()).await,
         });
-        note(format_args!("Events: {}", events.await?));
+        note(format_args!("Events, not counting routine ones or erased customers: {}", events.await?));
         Ok(())
     }
 }

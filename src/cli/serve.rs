@@ -49,10 +49,7 @@ impl Serve {
         logging::for_server(self.log_format, self.log_level);
         if let Some(address) = self.metrics_listen {
             http::metrics::start(address).await?;
-            // So that an alert on a rate has a series to begin from.
-            for name in ["conflicts", "refusals_unrecorded", "webhook_failures", "webhook_gone"] {
-                metrics::counter!(format!("keyledger_{name}_total")).absolute(0);
-            }
+            start_counters();
         }
         let server = Server::prepare(storage, self.settings, Clock::system()).await?;
         let stop = on_signal()?;
@@ -70,5 +67,18 @@ impl Serve {
             Err(error) => tracing::warn!(%error, "the staff could not be listed"),
         }
         server.run(stop).await
+    }
+}
+
+/// Those that call for an alert. An alert on a rate misses the first rise of a series that did not exist.
+fn start_counters() {
+    for name in ["conflicts", "refusals_unrecorded", "webhook_failures", "webhook_gone"] {
+        metrics::counter!(format!("keyledger_{name}_total")).absolute(0);
+    }
+    for (kind, cause) in [("passkey", "possible_clone"), ("code", "spent")] {
+        metrics::counter!("keyledger_refusals_total", "kind" => kind, "cause" => cause).absolute(0);
+    }
+    for result in ["failed", "abandoned"] {
+        metrics::counter!("keyledger_logouts_total", "result" => result).absolute(0);
     }
 }

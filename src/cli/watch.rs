@@ -81,6 +81,7 @@ impl Watch {
             for name in Kind::NAMES {
                 metrics::counter!("keyledger_watcher_alarms_total", "alarm" => name).absolute(0);
             }
+            metrics::counter!("keyledger_watcher_grants_total").absolute(0);
         }
         let mut watcher = Watcher::open(LogClient::new(&self.url, token)?, terms, &self.state).await?;
         if self.recheck {

@@ -17,12 +17,11 @@ use crate::{
 const AT_ONCE: u64 = 2000;
 const WRITE: &str = "write the activity";
 
-/// Less those that are always routine.
+/// The first two are always routine, and an erased customer is in no list across accounts.
+const NEVER_LISTED: [&str; 3] = ["customer.approval.requested", "customer.app.signed_in", "customer.erased"];
+
 pub fn types() -> impl Iterator<Item = &'static str> {
-    Fact::NAMES
-        .iter()
-        .copied()
-        .filter(|name| !["customer.approval.requested", "customer.app.signed_in"].contains(name))
+    Fact::NAMES.iter().copied().filter(|name| !NEVER_LISTED.contains(name))
 }
 
 /// From what was typed. Whatever is blank sets no limit.

@@ -60,6 +60,9 @@ test("metrics are on their own listener, and a code attempt costs one hash whate
   }
   const names = "request_seconds ceremonies_total refusals_total conflicts_total hash_queue sequencer_lag_seconds webhook_lag_seconds";
   for (const name of names.split(" ")) assert.match(await scrape(), new RegExp(`^keyledger_${name}`, "m"));
+  for (const unseen of ['refusals_total{kind="passkey",cause="possible_clone"}', 'logouts_total{result="abandoned"}']) {
+    assert.ok((await scrape()).includes(`\nkeyledger_${unseen} 0\n`), unseen);
+  }
   is(404, await client.call("GET /metrics"));
 });
 

@@ -41,6 +41,9 @@ test("nodes work through PgBouncer, over TLS, with a role that can't change even
     assert.throws(() => psql(owner.replace("postgres@", `${role}@`), sql), /permission denied|must be owner/);
   }
 
+  const limited = new Ledger("postgres", { ...admin.settings, DATABASE_URL: owner.replace("postgres@", `${role}@`) });
+  await assert.rejects(limited.cli("rebuild"), /permission denied.*need the database's owner/);
+
   const url = await startPgBouncer(t, role), { SECRET } = admin.settings;
   await assert.rejects(Ledger.start("postgres", { SECRET, DATABASE_URL: url(database, "stranger") }), /certificate/);
   const ledger = await Ledger.start("postgres", { SECRET, DATABASE_URL: url(database, "ca") }, 2);

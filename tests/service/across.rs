@@ -135,6 +135,7 @@ async fn activity_is_by_type_and_period_in_pages_and_as_csv(backend: Backend) {
 
     for (query, cause) in [
         ("activity?type=login", "type: \"login\" can't be listed; give one of registered"),
+        ("activity?type=erased", "type: \"erased\" can't be listed"),
         ("activity?from=03/04/2030", "from: 03/04/2030 could be 3 April or 4 March"),
         ("activity?to=soon", "to: that is not a date"),
         ("activity?from=2030-03-02&to=2030-03-01", "from is later than to"),

@@ -108,6 +108,8 @@ async fn reading_a_backup_forks_no_log() {
         assert!(ran.code == 0 && ran.err.contains("unrecorded: this is a backup"), "{ran:?}");
     }
     assert_eq!(app.cli(&["checkpoint"]).ok(), live);
+    let changed = app.cli(&["token", "create", "--role=app", "--name=shop"]);
+    assert!(changed.code == 0 && changed.err.contains("this change forks the log"), "{changed:?}");
 
     app.serve(&[]).await;
     app.cli(&["replay", "ada", "--operator=ops"]).ok();

@@ -8,7 +8,7 @@ use maud::{Markup, html};
 use super::{StaffVisit, count, number};
 use crate::{clock::later, error::Result, http::html::time, service::Trends};
 
-/// The sequencer runs several times a second.
+/// The sequencer runs at least every few seconds.
 const SEALED_WITHIN: SignedDuration = SignedDuration::from_mins(1);
 
 pub async fn overview(visit: &StaffVisit) -> Result<Markup> {

@@ -10,10 +10,14 @@ use crate::{error::Error, store::Change};
 
 /// A command that only reads must not wait for a writer that holds the database.
 const RECORD_WITHIN: Duration = Duration::from_secs(10);
+const SPARE: &str = "this is a backup or a copy that has not been served";
 
 impl Operator {
     /// For an act that is a command: its record commits with it, or neither does.
     pub(super) async fn change(&self, act: Act, subject: Uuid) -> Change {
+        if self.store.is_spare().await.unwrap_or(false) {
+            tracing::warn!("{SPARE}. Unless it replaces the live ledger, this change forks the log");
+        }
         let rows = self.store.act_rows(&self.name, act, Some(subject)).await;
         Change { act: rows.inspect_err(unrecorded).unwrap_or_default(), ..Change::default() }
     }
@@ -22,7 +26,7 @@ impl Operator {
     pub(super) async fn record(&self, act: Act, subject: Option<Uuid>) {
         let recording = async {
             if self.store.is_spare().await? {
-                return Err(Error::Failed("this is a backup or a copy that has not been served".into()));
+                return Err(Error::Failed(SPARE.into()));
             }
             self.store.record_act(self.store.act_rows(&self.name, act, subject).await?).await
         };

@@ -18,6 +18,7 @@ use crate::error::{Conflict, Doing, Error, Result};
 
 const CONNECTIONS: u32 = 8;
 pub const CONNECT_WITHIN: Duration = Duration::from_secs(10);
+const OWNER_OR_GRANTS: &str = "`migrate`, `erase`, `rebuild` and `rotate-secret` need the database's owner, and a node needs grants.sql";
 
 /// Every query here is meant to follow an index. Each is planned once, and a plan made while the
 /// tables were small must not scan them when they are large.
@@ -205,6 +206,9 @@ impl From<sqlx::Error> for Error {
         }
         if cause.code().as_deref() == Some("25006") {
             return Self::Database("it is read-only".into());
+        }
+        if cause.code().as_deref() == Some("42501") {
+            return Self::Database(format!("{}; {OWNER_OR_GRANTS}", cause.message()));
         }
         Self::Database(cause.message().to_owned())
     }
