@@ -5,6 +5,7 @@ import { startPostgres } from "../tests/harness/processes.js";
 import { across } from "./across.js";
 import { approvals } from "./approvals.js";
 import { compare, CONTENDERS } from "./compare.js";
+import { firstChecks } from "./first-checks.js";
 import { bytes, idle } from "./footprint.js";
 import { CLIENTS } from "./measure.js";
 import { openid } from "./openid.js";
@@ -12,8 +13,10 @@ import { Population } from "./population.js";
 import { codeAttempts, manyCustomers, scale } from "./scale.js";
 import { signatures, watcherMemory } from "./signatures.js";
 
-const LONG = ["log", "history"], WIDE = ["customers", "bytes", "across", "watcher"];
-const PARTS = [...Object.keys(CONTENDERS), "codes", "approvals", "openid", "idle", "signatures", ...LONG, ...WIDE];
+const LONG = ["log", "history"], WIDE = ["customers", "bytes", "across", "watcher", "tuned"];
+/** What docs/performance.md suggests for a large ledger. */
+const TUNED = "-c shared_buffers=4GB -c checkpoint_timeout=30min -c max_wal_size=8GB -c wal_compression=lz4";
+const PARTS = [...Object.keys(CONTENDERS), "first-checks", "codes", "approvals", "openid", "idle", "signatures", ...LONG, ...WIDE];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
@@ -38,6 +41,7 @@ const cluster = await startPostgres(), contenders = parts.filter((part) => part 
 if (contenders.length) await compare(cluster, seconds, contenders, clients, values.baseline);
 if (parts.includes("codes")) await codeAttempts();
 for (const store of values.store) {
+  if (parts.includes("first-checks")) await firstChecks(store, cluster, seconds);
   if (parts.includes("approvals")) await approvals(store, cluster, seconds / 2);
   if (parts.includes("openid")) await openid(store, cluster, seconds / 2);
   if (parts.includes("idle")) await idle(store, cluster, seconds * 3);
@@ -57,4 +61,13 @@ async function wide(/** @type {string} */ store) {
   if (parts.includes("bytes") && store === "postgres") await bytes(many);
   if (parts.includes("across")) await across(few, many, seconds / 25, status);
   if (parts.includes("watcher")) await watcherMemory(many);
+  if (parts.includes("tuned") && store === "postgres") {
+    console.log(`\n# The same, with ${TUNED}`);
+    cluster.stop();
+    cluster.start(TUNED);
+    await manyCustomers([few, many], cluster, seconds / 2, !values.pending);
+    await bytes(many);
+    cluster.stop();
+    cluster.start();
+  }
 }

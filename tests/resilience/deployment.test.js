@@ -1,6 +1,7 @@
 // PostgreSQL as it is deployed: behind PgBouncer, over TLS, and with a role that can't touch history.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { randomBytes } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -42,7 +43,8 @@ test("nodes work through PgBouncer, over TLS, with a role that can't change even
   }
 
   const limited = new Ledger("postgres", { ...admin.settings, DATABASE_URL: owner.replace("postgres@", `${role}@`) });
-  await assert.rejects(limited.cli("rebuild"), /permission denied.*need the database's owner/);
+  writeFileSync(join(limited.folder, "new"), randomBytes(32).toString("hex"));
+  await assert.rejects(limited.cli("rotate-secret", "--new-secret-file", "new"), /permission denied.*need the database's owner/);
 
   const url = await startPgBouncer(t, role), { SECRET } = admin.settings;
   await assert.rejects(Ledger.start("postgres", { SECRET, DATABASE_URL: url(database, "stranger") }), /certificate/);
