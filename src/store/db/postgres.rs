@@ -21,8 +21,9 @@ pub const CONNECT_WITHIN: Duration = Duration::from_secs(10);
 const OWNER_OR_GRANTS: &str = "`migrate`, `erase`, `rebuild` and `rotate-secret` need the database's owner, and a node needs grants.sql";
 
 /// Every query here is meant to follow an index. Each is planned once, and a plan made while the
-/// tables were small must not scan them when they are large.
-const PLANNING: &str = "SET plan_cache_mode = force_generic_plan; SET jit = off;
+/// tables were small must not scan them when they are large. Nor may it start workers, which take
+/// longer than a page of rows does.
+const PLANNING: &str = "SET plan_cache_mode = force_generic_plan; SET jit = off; SET max_parallel_workers_per_gather = 0;
     SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_material = off";
 
 /// A node that vanishes in mid-commit must not keep its rows locked. A read-only snapshot locks none.
