@@ -6,10 +6,10 @@ import { judge, measure, ratios, repeat } from "./measure.js";
 
 /** @typedef {import("./population.js").Population} Population */
 
-/** @type {Record<string, (customers: number, status: string) => string>} */
+/** @type {Record<string, (customers: number) => string>} */
 const PAGES = {
   "the overview": () => "",
-  "a list": (_, status) => `?status=${status}&after=${randomUUID()}`,
+  "a list": () => `?status=active&after=${randomUUID()}`,
   "a page of activity": () => "/activity?type=registered",
   "a search for one": (customers) => `?q=tomer+${randomInt(customers)}+at+exa`,
   "a search that all match": () => "?q=example.com",
@@ -33,13 +33,12 @@ async function atConsole({ ledger }) {
  * @param {Population} few
  * @param {Population} many
  * @param {number} seconds
- * @param {string} status Of them all.
  */
-export async function across(few, many, seconds, status) {
+export async function across(few, many, seconds) {
   const sides = [{ population: few, open: await atConsole(few) }, { population: many, open: await atConsole(many) }];
   for (const [name, path] of Object.entries(PAGES)) {
     const loads = sides.map(({ population: { ledger, customers }, open }) =>
-      repeat([ledger.nodes[0].process.pid], () => open(path(customers, status)), 1));
+      repeat([ledger.nodes[0].process.pid], () => open(path(customers)), 1));
     const [small, large] = await measure(loads, seconds);
     judge(`${name}, at ${large.medianMs.toFixed(1)} ms, over that with few`, ratios(large, small, "medianMs"), "at most", 2);
   }

@@ -2,7 +2,7 @@
 // What a session check costs when the node has not lately parsed that account's snapshot.
 import { is } from "../tests/harness/client.js";
 import { CLIENTS, measure, ratios, repeat, show, withRange } from "./measure.js";
-import { Population } from "./population.js";
+import { Population, SIGNUP_EVENTS } from "./population.js";
 
 /** A node keeps 1,024, so by an account's next turn another has nearly always taken its place. */
 const ACCOUNTS = 5000;
@@ -13,7 +13,8 @@ const ACCOUNTS = 5000;
  * @param {number} seconds
  */
 export async function firstChecks(store, cluster, seconds) {
-  const population = (await Population.empty(store, cluster)).grow(ACCOUNTS, 6), { client, nodes: [node] } = population.ledger;
+  const population = (await Population.empty(store, cluster)).grow(ACCOUNTS, SIGNUP_EVENTS);
+  const { client, nodes: [node] } = population.ledger;
   await node.start();
   const tokens = /** @type {string[]} */ ([]);
   let turn = 0;

@@ -1,6 +1,5 @@
 // @ts-check
 // What a node costs when nobody uses it, and what a sign-in leaves for good.
-import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { is } from "../tests/harness/client.js";
 import { Ledger } from "../tests/harness/ledger.js";
@@ -44,7 +43,7 @@ export async function bytes(population) {
     const before = sizes();
     let left = SIGN_INS;
     await Promise.all(Array.from({ length: CLIENTS }, async () => {
-      while (left-- > 0) is(200, await ledger.client.signIn(population.passkey(randomInt(customers))));
+      while (left-- > 0) is(200, await ledger.client.signIn(population.passkey(population.anyone())));
     }));
     await ledger.cli("checkpoint");
     turns.push(sizes().map((size, n) => (size - before[n]) / SIGN_INS));

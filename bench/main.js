@@ -9,7 +9,7 @@ import { firstChecks } from "./first-checks.js";
 import { bytes, idle } from "./footprint.js";
 import { CLIENTS } from "./measure.js";
 import { openid } from "./openid.js";
-import { Population } from "./population.js";
+import { Population, SIGNUP_EVENTS } from "./population.js";
 import { codeAttempts, manyCustomers, scale } from "./scale.js";
 import { signatures, watcherMemory } from "./signatures.js";
 
@@ -23,17 +23,18 @@ const { values, positionals } = parseArgs({
     seconds: { type: "string", default: "50" },
     clients: { type: "string", default: `${CLIENTS}` },
     customers: { type: "string", default: "1000000" },
-    pending: { type: "boolean", default: false },
+    pending: { type: "string", default: "0" },
     baseline: { type: "string" },
     store: { type: "string", multiple: true, default: ["postgres", "sqlite"] },
   },
 });
 const parts = positionals.length ? positionals : PARTS, seconds = Number(values.seconds), clients = Number(values.clients);
-const customers = Number(values.customers), areCounts = [clients, customers].every((count) => Number.isInteger(count) && count > 0);
+const customers = Number(values.customers), pending = Number(values.pending);
+const areCounts = [clients, customers - pending, pending + 1].every((count) => Number.isInteger(count) && count > 0);
 const isKnown = parts.every((part) => PARTS.includes(part)) && values.store.every((store) => /^(postgres|sqlite)$/.test(store));
 if (!(seconds > 0) || !areCounts || !isKnown) {
   console.error(`Usage: scripts/bench [--seconds 50] [--clients ${CLIENTS}] [--store postgres|sqlite] [--baseline BINARY]`);
-  console.error(`  [--customers 1000000] [--pending] [${PARTS.join("] [")}]`);
+  console.error(`  [--customers 1000000] [--pending 0] [${PARTS.join("] [")}]`);
   process.exit(2);
 }
 
@@ -53,19 +54,18 @@ process.exit();
 
 /** Customers who have only begun to sign up are a third of the events, and so much quicker to make. */
 async function wide(/** @type {string} */ store) {
-  const [status, events] = values.pending ? ["pending", 2] : ["active", 6];
-  console.log(`\n# ${customers} ${status} customers, on ${store}`);
-  const few = (await Population.empty(store, cluster)).grow(10_000, events);
-  const many = (await Population.empty(store, cluster)).grow(customers, events);
-  if (parts.includes("customers")) await manyCustomers([few, many], cluster, seconds / 2, !values.pending);
+  console.log(`\n# ${customers} customers, ${pending} of them pending, on ${store}`);
+  const few = (await Population.empty(store, cluster)).grow(10_000, SIGNUP_EVENTS);
+  const many = (await Population.empty(store, cluster)).grow(pending, 2).grow(customers - pending, SIGNUP_EVENTS);
+  if (parts.includes("customers")) await manyCustomers([few, many], cluster, seconds / 2);
   if (parts.includes("bytes") && store === "postgres") await bytes(many);
-  if (parts.includes("across")) await across(few, many, seconds / 25, status);
+  if (parts.includes("across")) await across(few, many, seconds / 25);
   if (parts.includes("watcher")) await watcherMemory(many);
   if (parts.includes("tuned") && store === "postgres") {
     console.log(`\n# The same, with ${TUNED}`);
     cluster.stop();
     cluster.start(TUNED);
-    await manyCustomers([few, many], cluster, seconds / 2, !values.pending);
+    await manyCustomers([few, many], cluster, seconds / 2);
     await bytes(many);
     cluster.stop();
     cluster.start();

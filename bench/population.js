@@ -1,15 +1,18 @@
 // @ts-check
 // A ledger full of generated customers, any of whom can sign in.
 import { execFileSync } from "node:child_process";
-import { createHash } from "node:crypto";
+import { createHash, randomInt } from "node:crypto";
 import { Ledger } from "../tests/harness/ledger.js";
 import { Passkey } from "../tests/harness/passkey.js";
 import { createDatabase, psql } from "../tests/harness/processes.js";
 
 export const EXAMPLES = process.env.KEYLEDGER_EXAMPLES ?? "target/release/examples";
+export const SIGNUP_EVENTS = 6;
 
 export class Population {
   customers = 0;
+  /** Those who have only begun to sign up. They are made first. */
+  pending = 0;
 
   /** @param {Ledger} ledger */
   constructor(ledger) {
@@ -40,9 +43,15 @@ export class Population {
     const env = { ...this.ledger.env(), PGOPTIONS: "-c synchronous_commit=off" }, url = this.ledger.settings.DATABASE_URL;
     execFileSync(`${EXAMPLES}/generate`, Object.entries(plan).map(([flag, value]) => `--${flag}=${value}`), { env, stdio: "inherit" });
     this.customers += customers;
+    if (events < SIGNUP_EVENTS) this.pending += customers;
     // Else autovacuum and the checkpointer would do this in the middle of a measurement.
     if (url) for (const sql of ["VACUUM ANALYZE", "CHECKPOINT"]) psql(url, sql);
     return this;
+  }
+
+  /** An active customer. A pending one's sign-in would also move their deadline in `directory`. */
+  anyone() {
+    return randomInt(this.pending, this.customers);
   }
 
   /** @param {number} customer */

@@ -107,12 +107,10 @@ export async function scale(store, cluster, seconds, parts) {
  * @param {Population[]} populations Few customers, and many.
  * @param {Cluster} cluster
  * @param {number} seconds
- * @param {boolean} areActive
  */
-export function manyCustomers(populations, cluster, seconds, areActive) {
-  const sides = populations.map((population) =>
-    ({ name: `${population.customers}`, population, pick: () => randomInt(population.customers) }));
-  return contrast(sides, { cluster, seconds, bound: 1.3, jobs: areActive ? ["search", ...JOBS] : ["sign-in"] });
+export function manyCustomers(populations, cluster, seconds) {
+  const sides = populations.map((population) => ({ name: `${population.customers}`, population, pick: () => population.anyone() }));
+  return contrast(sides, { cluster, seconds, bound: 1.3, jobs: ["search", ...JOBS] });
 }
 
 export async function codeAttempts() {
