@@ -1,4 +1,6 @@
-# A dynamic configuration for Traefik 3. Not run: it is written from Traefik's documentation.
+# The shop at http://localhost:8000, open only to customers whom keyledger vouches for. With Traefik 3:
+#   traefik --entrypoints.web.address=127.0.0.1:8000 --providers.file.filename=traefik-dynamic.yml
+# Don't name this file traefik.yml, which Traefik reads as its static configuration.
 http:
   routers:
     shop:
